@@ -1,0 +1,58 @@
+import { z } from "zod";
+
+const port = (lowest: number) => {
+  const error = `must be a whole number from ${lowest} to 65535`;
+  return z.coerce.number({ error }).int({ error }).min(lowest, { error }).max(65535, { error });
+};
+
+const address = (schemes: string[], example: string) =>
+  z.string().regex(new RegExp(`^(${schemes.join("|")})://\\S+$`), { error: `must be an address such as ${example}` });
+
+const list = z.preprocess(
+  (value) => (typeof value === "string" ? value.split(",").map((item) => item.trim()) : value),
+  z.array(z.string().min(1), { error: "must be a list" }),
+);
+
+const baseUrl = z
+  .url({ protocol: /^https?$/, error: "must be an address such as https://bugs.example.com/tracker", abort: true })
+  .refine((url) => /^https?:\/\/[^?#@]+$/.test(url), { error: "must not hold a query, a fragment or a user name" })
+  .transform((url) => new URL(url).href.replace(/\/+$/, ""));
+
+/** Each key is a key of `lacewing.yaml`, and in capitals a variable: `baseUrl` is `LACEWING_BASE_URL`. */
+export const settingsSchema = z.strictObject({
+  port: port(1).default(3000),
+  host: z.string().min(1).default("127.0.0.1"),
+  baseUrl: baseUrl.optional(),
+  trustedProxies: list.default([]),
+  mongodbUrl: address(["mongodb", "mongodb\\+srv"], "mongodb://db.example.com/lacewing?replicaSet=rs0").optional(),
+  mongodbVersion: z
+    .string({ error: 'must be a version such as "8.0.4"' })
+    .regex(/^\d+\.\d+\.\d+$/, { error: "must be a version such as 8.0.4" })
+    .optional(),
+  natsUrl: address(["nats", "tls"], "nats://user:password@nats.example.com:4222").optional(),
+  smtpUrl: address(["smtp", "smtps"], "smtp://user:password@mail.example.com:587").optional(),
+  mailFrom: z.string().regex(/^[^\r\n]+@[^\r\n]+$/, { error: "must be an e-mail address" }).optional(),
+  adminEmail: z.email({ pattern: z.regexes.html5Email, error: "must be an e-mail address" }).optional(),
+  adminPassword: z.string().min(8, { error: "must have at least 8 characters" }).optional(),
+  languages: list.default(["en"]),
+  attachmentLimitMb: z.coerce
+    .number({ error: "must be a number of megabytes" })
+    .positive({ error: "must be more than 0" })
+    .default(100),
+  logLevel: z
+    .enum(["debug", "info", "warn", "error", "silent"], { error: "must be debug, info, warn, error or silent" })
+    .default("info"),
+  /** Where a service other than the gateway listens for streams and health checks. Port 0 is any free one. */
+  serviceHost: z.string().min(1).default("127.0.0.1"),
+  servicePort: port(0).default(0),
+});
+
+export type Settings = Omit<z.output<typeof settingsSchema>, "baseUrl"> & {
+  /** The site's folder, absolute. */
+  home: string;
+  /** The start of every link, without a closing slash. It may hold a path. */
+  baseUrl: string;
+};
+
+/** Settings once both servers are known, whether the site's own or the embedded ones. */
+export type ConnectedSettings = Settings & { mongodbUrl: string; natsUrl: string };
