@@ -1,0 +1,59 @@
+import { spawn } from "node:child_process";
+import { join } from "node:path";
+import { product } from "@lacewing/service/boot";
+import { endWithFile } from "./leftovers.ts";
+
+/**
+ * Starts the built `lacewing` command, in a process group of its own as a shell would.
+ * `program` puts another command line, such as npm's, in its place.
+ */
+export function launchCommand(args, { env = {}, cwd = product.root, program } = {}) {
+  const [file, ...first] = program ?? [process.execPath, join(product.root, "deploy/cli/bin/lacewing.js")];
+  const child = spawn(file, [...first, ...args], {
+    cwd,
+    env: { ...process.env, ...env },
+    detached: true,
+    stdio: ["ignore", "pipe", "pipe"],
+  });
+  const printed = { stdout: "", stderr: "", output: "" };
+  for (const name of ["stdout", "stderr"]) {
+    child[name].setEncoding("utf8").on("data", (text) => {
+      printed[name] += text;
+      printed.output += text;
+    });
+  }
+
+  const ended = new Promise((resolve, reject) => {
+    child.once("error", reject);
+    child.once("close", (code, signal) => resolve({ code, signal, ...printed }));
+  });
+  // Its own group would otherwise shield it from the Ctrl-C that ends a test run.
+  const terminate = () => child.kill("SIGTERM");
+  process.once("exit", terminate);
+  child.once("close", () => process.off("exit", terminate));
+
+  /** The match, once the command has printed it. Rejects with all that it printed if it ends first. */
+  function waitFor(pattern) {
+    return new Promise((resolve, reject) => {
+      const look = () => {
+        const match = pattern.exec(printed.output);
+        if (match) resolve(match);
+      };
+      child.stdout.on("data", look);
+      child.stderr.on("data", look);
+      ended.then(() => reject(new Error(`The command ended without printing ${pattern}:\n${printed.output}`)), reject);
+      look();
+    });
+  }
+
+  const stop = endWithFile(() => {
+    terminate();
+    return ended;
+  });
+  return { pid: child.pid, child, printed, ended, waitFor, stop };
+}
+
+/** Runs the built command to its end, and gives `{ code, stdout, stderr, output }`. */
+export function runCommand(args, options) {
+  return launchCommand(args, options).ended;
+}

@@ -1,0 +1,44 @@
+import { once } from "node:events";
+import { mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { buildIfStale } from "../../deploy/cli/bin/build.js";
+import { natsProgram, obtainProgram, pinnedPackagesFit, startMongodb } from "../../deploy/cli/src/servers/index.ts";
+
+/** Stands where the vendors' hosts would be, so that no test can reach them by falling back. */
+async function startEmptyMirror() {
+  const server = createServer((_request, response) => response.writeHead(404).end());
+  await once(server.listen(0, "127.0.0.1").unref(), "listening");
+  const url = `http://127.0.0.1:${server.address().port}`;
+  return { LACEWING_MONGODB_MIRROR: url, LACEWING_NATS_MIRROR: url };
+}
+
+/** One MongoDB serves the whole run. Each site has databases of its own in it. */
+export default async function setup(project) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), "lacewing-test-")));
+  const removeFolder = () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  process.once("exit", removeFolder);
+
+  const mirrors = await startEmptyMirror();
+  const options = {
+    folder: join(folder, "mongodb"),
+    // Where the pinned packages do not fit, this one download has to come from the vendors.
+    env: { ...(pinnedPackagesFit ? mirrors : {}), ...process.env },
+    report: (line) => line.startsWith("Starting") || console.error(line),
+    onLost: (error) => console.error(error.message),
+    signal: new AbortController().signal,
+  };
+  const [mongodb] = await Promise.all([
+    startMongodb({ ...options, version: process.env.LACEWING_MONGODB_VERSION || undefined }),
+    obtainProgram(natsProgram, options),
+    // Most tests need no script in a page, and should run even when it does not build.
+    buildIfStale(["browser"]).catch((error) => console.error(error.message)),
+  ]);
+  project.provide("run", { folder, mirrors, mongodbUrl: mongodb.url });
+
+  return async () => {
+    await mongodb.stop();
+    removeFolder();
+  };
+}

@@ -1,0 +1,26 @@
+import { mkdtempSync } from "node:fs";
+import { join } from "node:path";
+import { inject } from "vitest";
+
+const pending = new Set();
+
+/** Gives a function that does `end` once. If no test has called it by the end of the file, the harness does. */
+export function endWithFile(end) {
+  let ending = null;
+  const endOnce = () => {
+    pending.delete(endOnce);
+    ending ??= end();
+    return ending;
+  };
+  pending.add(endOnce);
+  return endOnce;
+}
+
+export async function endLeftovers() {
+  for (const end of [...pending].reverse()) await end();
+}
+
+/** An empty folder that is removed with the run. */
+export function temporaryFolder() {
+  return mkdtempSync(join(inject("run").folder, "t-"));
+}

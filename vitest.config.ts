@@ -1,0 +1,15 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["{libs,services,deploy,test}/**/*.test.ts"],
+    globalSetup: "test/harness/global-setup.ts",
+    setupFiles: "test/harness/file-setup.ts",
+    // Each worker runs whole sites, with their servers and often a browser.
+    maxWorkers: 2,
+    testTimeout: 60_000,
+    hookTimeout: 180_000,
+    teardownTimeout: 60_000,
+    expect: { poll: { timeout: 30_000 } },
+  },
+});
