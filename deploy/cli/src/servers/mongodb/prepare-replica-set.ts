@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import mongoose, { type mongo } from "mongoose";
+import type { mongo } from "mongoose";
 
 export const REPLICA_SET = "lacewing";
 export const USER = "lacewing";
@@ -17,7 +17,9 @@ interface Configuration {
 }
 
 /** Whoever has the key file is a member of the set, which can sign in whatever state an earlier start was killed in. */
-function connectAsMember(host: string, key: string): Promise<mongo.MongoClient> {
+async function connectAsMember(host: string, key: string): Promise<mongo.MongoClient> {
+  // Not loaded with this file, which is before telemetry has started.
+  const { default: mongoose } = await import("mongoose");
   return mongoose.mongo.MongoClient.connect(`mongodb://${host}`, {
     auth: { username: "__system", password: key },
     authSource: "local",

@@ -1,0 +1,41 @@
+import { loadSettings, serviceNames, startTelemetry } from "@lacewing/service/boot";
+import type { Command } from "commander";
+import { claimHome } from "../installation/claim-home.ts";
+import { checkAddress } from "./check-address.ts";
+import { loadService } from "./load-service.ts";
+import { provideServers } from "./provide-servers.ts";
+import { type Lifetime, runUntilStopped } from "./run-until-stopped.ts";
+import { setupNotice } from "./setup-notice.ts";
+
+async function startEverything(lifetime: Lifetime): Promise<void> {
+  const given = loadSettings(process.env);
+  const home = await claimHome(given.home);
+  lifetime.onStop(home.release);
+  await checkAddress(given);
+  lifetime.onStop((await startTelemetry("lacewing")).stop);
+
+  const providing = provideServers(given, lifetime);
+  // The services' code loads while the servers start.
+  await Promise.allSettled([providing, ...serviceNames.map((name) => loadService[name]())]);
+  const settings = { ...(await providing), servicePort: 0 };
+
+  for (const name of serviceNames) {
+    lifetime.signal.throwIfAborted();
+    console.log(`Starting ${name}…`);
+    const service = await (await loadService[name]()).start(settings);
+    lifetime.onStop(() => service.stop());
+  }
+
+  const notice = await setupNotice(settings);
+  lifetime.signal.throwIfAborted();
+  const { baseUrl, mongodbUrl, natsUrl } = settings;
+  home.announce({ baseUrl, mongodbUrl, natsUrl });
+  console.log(["", `Lacewing is ready at ${baseUrl}`, ...notice, "", "Ctrl-C stops it."].join("\n"));
+}
+
+export function addStartCommand(program: Command): void {
+  program
+    .command("start")
+    .description("run the whole site, with its own MongoDB and NATS unless the settings name others")
+    .action(() => runUntilStopped(startEverything));
+}

@@ -1,0 +1,12 @@
+import { product } from "@lacewing/service/boot";
+import { Command } from "commander";
+import { addServeCommand } from "./commands/serve-command.ts";
+import { addStartCommand } from "./commands/start-command.ts";
+import { exit, reportFailure } from "./exit.ts";
+
+const program = new Command("lacewing").description("A self-hosted bug tracker").version(product.version);
+addStartCommand(program);
+addServeCommand(program);
+
+await program.parseAsync().catch(reportFailure);
+await exit();
