@@ -9,7 +9,7 @@ function matchesLockFile(development) {
   const installed = readJson(join(root, "node_modules", ".package-lock.json"))?.packages;
   if (!wanted || !installed) return false;
   return Object.entries(wanted).every(([path, entry]) => {
-    if (!path.includes("node_modules/")) return true;
+    if (path === "") return true;
     if (path in installed) return installed[path].version === entry.version;
     return entry.optional || (!development && (entry.dev || entry.devOptional));
   });
