@@ -1,0 +1,25 @@
+import { z } from "zod";
+import { eventType } from "../event.ts";
+import { bugRecord, storedChange } from "./bug-record.ts";
+
+const part = z.object({ private: z.boolean(), author: z.string() });
+
+export const bugEventData = z.object({
+  bug: bugRecord.describe("The bug afterwards, without its long-text fields"),
+  actor: z.string().nullable().describe("The id of the person who did it"),
+  entry: z.string().nullable().describe("The id of the history entry"),
+  changes: z.array(storedChange).describe("Long texts are cut short"),
+  comment: part.extend({ id: z.string() }).nullable().describe("The comment that was added or changed"),
+  attachment: part.extend({ id: z.number() }).nullable().describe("The attachment that was added or changed"),
+  mentioned: z.array(z.string()).describe("Ids of the people whom a new comment or description mentions"),
+  notify: z.boolean().describe("False for what sends no mail: an import, a vote, a corrected comment, a merge"),
+  batch: z.string().nullable().describe("The same for all changes of one bulk edit"),
+  names: z.record(z.string(), z.string()).describe("The name, at that time, of each id in `bug` and `changes`"),
+});
+export type BugEventData = z.infer<typeof bugEventData>;
+
+export const bugEvents = {
+  bugCreated: eventType("bugs", "bug.created", "A bug was filed", bugEventData),
+  bugChanged: eventType("bugs", "bug.changed", "A bug, or one of its comments or attachments, changed", bugEventData),
+  bugImported: eventType("bugs", "bug.imported", "An import brought a bug, or more of it", bugEventData),
+};

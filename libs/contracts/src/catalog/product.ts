@@ -1,0 +1,24 @@
+import { z } from "zod";
+
+export const productVisibility = z.enum(["anyone", "signedIn", "groups"]);
+
+export const product = z.object({
+  id: z.string(),
+  /** The start of its bugs' keys. It never changes. */
+  key: z.string(),
+  name: z.string(),
+  description: z.string(),
+  visibility: productVisibility,
+  /** Members of any one of these see it, when `visibility` is `groups`. */
+  groups: z.array(z.string()),
+  openForBugs: z.boolean(),
+  readOnly: z.boolean(),
+  voting: z.boolean(),
+});
+export type Product = z.infer<typeof product>;
+
+export const productKey = z
+  .string()
+  .trim()
+  .toUpperCase()
+  .regex(/^[A-Z][A-Z0-9_]{0,31}$/, { error: "productKeyForm" });

@@ -1,0 +1,118 @@
+import { z } from "zod";
+import { operations } from "../operation.ts";
+import { displayName, instant, listOf, nothing, pageRequest } from "../shapes.ts";
+import { role } from "./caller.ts";
+import { directoryData, directoryPerson } from "./directory.ts";
+
+export const login = z
+  .string()
+  .trim()
+  .min(1)
+  .max(254)
+  .regex(/^[\p{L}\p{N}_][\p{L}\p{N}\p{M}_.@+'-]*$/u, { error: "loginForm" });
+export const email = z
+  .string()
+  .trim()
+  .max(254)
+  .regex(/^[^\s\p{Cc}@<>,;:"()[\]\\]+@[^\s\p{Cc}@<>,;:"()[\]\\]+$/u, { error: "emailForm" });
+export const password = z.string().min(8).max(1_000);
+
+export const userView = directoryPerson.extend({
+  role,
+  administrator: z.boolean(),
+  productRoles: z.record(z.string(), role).describe("By product key"),
+  groups: z.array(z.string()),
+  createdAt: instant,
+});
+export type UserView = z.infer<typeof userView>;
+
+const user = z.string().describe("A login, an e-mail address or an id");
+const standing = {
+  administrator: z.boolean().optional(),
+  productRoles: z.record(z.string(), role).optional().describe("By product key; replaces all"),
+};
+
+/** A person as another tracker names them. Two with one login and different names are two people. */
+export const foreignPerson = z.object({ login: z.string(), name: z.string() });
+export type ForeignPerson = z.infer<typeof foreignPerson>;
+
+export const peopleOperations = operations("auth", {
+  createUser: {
+    summary: "Create a person. Without a password they are invited by mail",
+    access: "people",
+    http: { method: "POST", path: "/users", status: 201 },
+    input: z.strictObject({
+      login,
+      email,
+      name: displayName.optional(),
+      password: password.optional(),
+      role: role.default("customer"),
+      ...standing,
+    }),
+    output: userView,
+    errors: [409],
+  },
+  listUsers: {
+    summary: "List people, with their addresses and roles",
+    access: "people",
+    http: { method: "GET", path: "/users" },
+    input: z.strictObject({ q: z.string().max(254).default(""), ...pageRequest(100) }),
+    output: listOf(userView).extend({ total: z.number() }),
+  },
+  getUser: {
+    summary: "Read a person",
+    access: "people",
+    http: { method: "GET", path: "/users/{user}" },
+    input: z.strictObject({ user }),
+    output: userView,
+    errors: [404],
+  },
+  updateUser: {
+    summary: "Change, disable or enable a person",
+    access: "people",
+    http: { method: "PATCH", path: "/users/{user}" },
+    input: z.strictObject({
+      user,
+      login: login.optional(),
+      email: email.optional(),
+      name: displayName.optional(),
+      password: password.optional(),
+      role: role.optional(),
+      disabled: z.boolean().optional(),
+      ...standing,
+    }),
+    output: userView,
+    errors: [404, 409],
+  },
+  inviteUser: {
+    summary: "Mail a person a link with which they choose their password",
+    access: "people",
+    http: { method: "POST", path: "/users/{user}/invitation" },
+    input: z.strictObject({ user, email: email.optional() }),
+    output: userView,
+    errors: [404, 409],
+  },
+  suggestPeople: {
+    summary: "Find people by the start of their login or of a word in their name",
+    access: "signedIn",
+    http: { method: "GET", path: "/people" },
+    input: z.strictObject({ q: z.string().max(254).default(""), ...pageRequest(10) }),
+    output: listOf(z.object({ login: z.string(), name: z.string() })),
+  },
+  readDirectory: {
+    summary: "The names of all people and groups",
+    access: "internal",
+    input: nothing,
+    output: directoryData,
+  },
+  ensurePeople: {
+    summary: "Find or create the people and groups that an import names. The ids answer in the same order",
+    access: "internal",
+    input: z.strictObject({ people: z.array(foreignPerson), groups: z.array(z.string().min(1)) }),
+    output: z.object({
+      people: z.array(z.object({ id: z.string(), created: z.boolean() })),
+      groups: z.array(z.object({ id: z.string(), created: z.boolean() })),
+    }),
+    timeoutMs: 60_000,
+  },
+});

@@ -1,0 +1,158 @@
+import { z } from "zod";
+import { operations } from "../operation.ts";
+import { displayName, instant, listOf, nothing, pageRequest } from "../shapes.ts";
+import { caller } from "./caller.ts";
+import { email, login, password, userView } from "./people-operations.ts";
+
+const session = z.object({ token: z.string(), expiresAt: instant });
+
+export const identity = z.object({
+  /** The signed caller token, to send with each call. */
+  token: z.string(),
+  caller,
+  /** Until when the token may be used, in milliseconds since 1970. */
+  freshUntil: z.number(),
+});
+export type Identity = z.infer<typeof identity>;
+
+export const themes = ["system", "light", "dark"] as const;
+const preferences = z.object({ timeZone: z.string(), language: z.string().nullable(), theme: z.enum(themes) });
+export type Preferences = z.infer<typeof preferences>;
+
+const profile = userView.extend({ preferences });
+const apiKey = z.object({ id: z.string(), name: z.string(), createdAt: instant });
+
+export const sessionOperations = operations("auth", {
+  signIn: {
+    summary: "Sign in with a password",
+    access: "anyone",
+    http: { method: "POST", path: "/sessions", status: 201 },
+    input: z
+      .strictObject({
+        login: z.string().max(254).optional().describe("A login or an e-mail address"),
+        email: z.string().max(254).optional().describe("Another name for `login`"),
+        password: z.string().max(1_000),
+      })
+      .refine((given) => given.login || given.email, { path: ["login"], error: "required" }),
+    output: session,
+    errors: [401, 429],
+  },
+  signOut: {
+    summary: "End the session that makes this call",
+    access: "signedIn",
+    http: { method: "DELETE", path: "/sessions/current" },
+    input: nothing,
+    output: nothing,
+  },
+  createAdministrator: {
+    summary: "Create the first account, with the code from the set-up link",
+    access: "anyone",
+    http: { method: "POST", path: "/setup", status: 201 },
+    input: z.strictObject({ code: z.string(), login, email, name: displayName.optional(), password }),
+    output: session,
+    errors: [404],
+  },
+  acceptInvitation: {
+    summary: "Choose a password, with the code from an invitation",
+    access: "anyone",
+    http: { method: "POST", path: "/invitations", status: 201 },
+    input: z.strictObject({ code: z.string(), password }),
+    output: session,
+    errors: [404],
+  },
+  checkLink: {
+    summary: "Whether a set-up or invitation code still works, and for whom",
+    access: "internal",
+    input: z.strictObject({ code: z.string(), purpose: z.enum(["setup", "invitation"]) }),
+    output: z.object({ login: z.string().nullable() }),
+    errors: [404],
+  },
+  getProfile: {
+    summary: "Read your own account",
+    access: "signedIn",
+    http: { method: "GET", path: "/me" },
+    input: nothing,
+    output: profile,
+  },
+  updateProfile: {
+    summary: "Change your own name and preferences",
+    access: "signedIn",
+    http: { method: "PATCH", path: "/me" },
+    input: z.strictObject({
+      name: displayName.optional(),
+      timeZone: z.string().max(100).optional(),
+      language: z.string().max(35).nullable().optional(),
+      theme: z.enum(themes).optional(),
+    }),
+    output: profile,
+  },
+  changePassword: {
+    summary: "Change your password. All your sessions end, and a new one starts",
+    access: "signedIn",
+    http: { method: "POST", path: "/me/password" },
+    input: z.strictObject({ currentPassword: z.string().max(1_000), password }),
+    output: session,
+    errors: [403, 429],
+  },
+  createKey: {
+    summary: "Create an API key. It is shown this once",
+    access: "signedIn",
+    http: { method: "POST", path: "/keys", status: 201 },
+    input: z.strictObject({ name: displayName }),
+    output: apiKey.extend({ key: z.string() }),
+  },
+  listKeys: {
+    summary: "List your API keys",
+    access: "signedIn",
+    http: { method: "GET", path: "/keys" },
+    input: z.strictObject(pageRequest(100)),
+    output: listOf(apiKey),
+  },
+  revokeKey: {
+    summary: "Revoke one of your API keys",
+    access: "signedIn",
+    http: { method: "DELETE", path: "/keys/{id}" },
+    input: z.strictObject({ id: z.string() }),
+    output: nothing,
+    errors: [404],
+  },
+  identify: {
+    summary: "Exchange a session token or an API key for a caller token",
+    access: "internal",
+    input: z.strictObject({ secret: z.string() }),
+    output: identity.extend({ preferences }),
+    errors: [401],
+  },
+  actFor: {
+    summary: "A caller token for work done for a person who is not calling. Only active people have one",
+    access: "internal",
+    input: z.strictObject({ person: z.string() }),
+    output: identity,
+    errors: [404],
+  },
+  actAsOperator: {
+    summary: "A caller token for the `lacewing` command: an administrator and manager who is in every group",
+    access: "internal",
+    input: nothing,
+    output: identity,
+  },
+  readVerificationKey: {
+    summary: "The public key that caller tokens are checked with, as PEM",
+    access: "internal",
+    input: nothing,
+    output: z.object({ publicKey: z.string() }),
+  },
+  issueSetupLink: {
+    summary: "A new link that creates the first account, or null when there is one",
+    access: "internal",
+    input: nothing,
+    output: z.object({ url: z.string().nullable() }),
+  },
+  issueInvitationLink: {
+    summary: "A link for an invitation mail, made as the mail is sent so that no event or queue holds it",
+    access: "internal",
+    input: z.strictObject({ person: z.string() }),
+    output: z.object({ url: z.string(), days: z.number() }),
+    errors: [404],
+  },
+});

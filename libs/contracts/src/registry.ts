@@ -1,0 +1,33 @@
+import { bugEvents } from "./bugs/bug-events.ts";
+import { bugOperations } from "./bugs/bug-operations.ts";
+import { catalogEvents } from "./catalog/catalog-events.ts";
+import { productOperations } from "./catalog/product-operations.ts";
+import { importOperations } from "./import/index.ts";
+import { mailOperations } from "./mail/index.ts";
+import { type Operation, serviceNames } from "./operation.ts";
+import { peopleEvents } from "./people/people-events.ts";
+import { peopleOperations } from "./people/people-operations.ts";
+import { sessionOperations } from "./people/session-operations.ts";
+import { reportOperations } from "./reports/index.ts";
+import { runtimeOperations } from "./runtime-operations.ts";
+import { searchOperations } from "./search/index.ts";
+
+export const ops = {
+  ...sessionOperations,
+  ...peopleOperations,
+  ...productOperations,
+  ...searchOperations,
+  ...bugOperations,
+  ...importOperations,
+  ...mailOperations,
+  ...reportOperations,
+};
+
+export const events = { ...peopleEvents, ...catalogEvents, ...bugEvents };
+
+export const storingServices = serviceNames.filter((name) => name !== "gateway");
+
+export const allOperations: Operation[] = [
+  ...Object.values(ops),
+  ...storingServices.flatMap((name): Operation[] => Object.values(runtimeOperations(name))),
+];

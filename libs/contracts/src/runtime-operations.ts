@@ -1,0 +1,55 @@
+import { z } from "zod";
+import { cloudEvent } from "./event.ts";
+import { operations, type ServiceName } from "./operation.ts";
+import { instant, listOf, nothing, pageRequest } from "./shapes.ts";
+
+export const parkedEvent = z.object({
+  id: z.string(),
+  consumer: z.string(),
+  type: z.string(),
+  position: z.number(),
+  error: z.string(),
+  parkedAt: instant,
+});
+export type ParkedEvent = z.infer<typeof parkedEvent>;
+
+/** What each service that stores data answers besides its own operations. */
+export function runtimeOperations(service: ServiceName) {
+  return operations(service, {
+    readAddress: {
+      summary: "The HTTP address of one instance, for streams",
+      access: "internal",
+      input: nothing,
+      output: z.object({ url: z.string() }),
+    },
+    readEventHead: {
+      summary: "The position that covers every event committed so far",
+      access: "internal",
+      input: nothing,
+      output: z.object({ position: z.number() }),
+    },
+    readEvent: {
+      summary: "One whole event, from the outbox",
+      access: "internal",
+      input: z.strictObject({ position: z.number() }),
+      output: cloudEvent,
+      errors: [404],
+    },
+    listParkedEvents: {
+      summary: `The events that ${service} has given up on`,
+      access: "administrator",
+      http: { method: "GET", path: `/services/${service}/parked-events` },
+      input: z.strictObject(pageRequest(100)),
+      output: listOf(parkedEvent),
+    },
+    retryParkedEvent: {
+      summary: `Have ${service} handle a parked event again`,
+      access: "administrator",
+      http: { method: "POST", path: `/services/${service}/parked-events/{id}/retry` },
+      input: z.strictObject({ id: z.string() }),
+      output: nothing,
+      errors: [404, 409],
+      timeoutMs: 30_000,
+    },
+  });
+}
