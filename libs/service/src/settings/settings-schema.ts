@@ -31,7 +31,10 @@ export const settingsSchema = z.strictObject({
     .optional(),
   natsUrl: address(["nats", "tls"], "nats://user:password@nats.example.com:4222").optional(),
   smtpUrl: address(["smtp", "smtps"], "smtp://user:password@mail.example.com:587").optional(),
-  mailFrom: z.string().regex(/^[^\r\n]+@[^\r\n]+$/, { error: "must be an e-mail address" }).optional(),
+  mailFrom: z
+    .string()
+    .regex(/^[^\r\n]+@[^\r\n]+$/, { error: "must be an e-mail address" })
+    .optional(),
   adminEmail: z.email({ pattern: z.regexes.html5Email, error: "must be an e-mail address" }).optional(),
   adminPassword: z.string().min(8, { error: "must have at least 8 characters" }).optional(),
   languages: list.default(["en"]),

@@ -1,0 +1,56 @@
+import { Readable } from "node:stream";
+import { type Caller, isProblem, type Operation, Problem, refused, unavailable, visitor } from "@lacewing/contracts";
+import { isDatabaseDown } from "../storage/database.ts";
+import type { Logger } from "../telemetry/logger.ts";
+import { inSpan } from "../telemetry/spans.ts";
+import type { VerifyToken } from "./caller-tokens.ts";
+import type { RequestEnvelope } from "./envelopes.ts";
+import { type Call, type Handler, idOf } from "./handler.ts";
+import { inputProblem } from "./input-problem.ts";
+
+/** An operation that is ready to be called. `run` rejects with nothing but a `Problem`. */
+export interface Endpoint {
+  op: Operation;
+  run(envelope: RequestEnvelope, body?: Readable): Promise<unknown>;
+}
+
+function checkAccess({ access }: Operation, caller: Caller): void {
+  if (access === "anyone" || access === "internal") return;
+  idOf(caller);
+  if (access === "signedIn" || caller.administrator) return;
+  if (access === "administrator") throw refused("administratorsOnly");
+  if (!caller.rights.includes(access)) throw refused("rightNeeded", { right: access });
+}
+
+export function toEndpoint<Needs>(handler: Handler<Needs>, needs: Needs, verify: VerifyToken, log: Logger): Endpoint {
+  const { op } = handler;
+
+  async function run({ input, token, address }: RequestEnvelope, body?: Readable): Promise<unknown> {
+    const { caller, credential } = token ? await verify(token) : { caller: visitor, credential: undefined };
+    checkAccess(op, caller);
+    const parsed = op.input.safeParse(input, { reportInput: true });
+    if (!parsed.success) throw inputProblem(parsed.error.issues[0] as (typeof parsed.error.issues)[number]);
+    const call: Call = {
+      token,
+      credential,
+      address,
+      get body() {
+        return body ?? Readable.from([]);
+      },
+    };
+    return handler.run(needs, caller, parsed.data, call);
+  }
+
+  return {
+    op,
+    run: (envelope, body) =>
+      inSpan(`${op.service}.${op.name}`, { kind: "server", traceparent: envelope.traceparent }, () =>
+        run(envelope, body).catch((err: unknown) => {
+          if (isProblem(err)) throw err;
+          if (isDatabaseDown(err)) throw unavailable("databaseUnavailable");
+          log.error({ err, operation: op.name }, "A call failed");
+          throw new Problem(500, "internal");
+        }),
+      ),
+  };
+}

@@ -1,0 +1,36 @@
+import { Problem, type ProblemParameters } from "@lacewing/contracts";
+
+/** A call, over NATS or in the header of a stream. */
+export interface RequestEnvelope {
+  input: unknown;
+  token?: string;
+  /** The address of the client whose request this serves. */
+  address?: string;
+  traceparent?: string;
+}
+
+export type ReplyEnvelope =
+  | { output: unknown }
+  | { problem: { status: number; code: string; parameters: ProblemParameters; extra: Record<string, unknown> } };
+
+/** Over HTTP, this header carries the request's envelope, or a download's description, as base64url JSON. */
+export const ENVELOPE_HEADER = "lacewing-envelope";
+
+export function toHeader(value: unknown): string {
+  return Buffer.from(JSON.stringify(value)).toString("base64url");
+}
+
+export function fromHeader<Value>(header: string): Value {
+  return JSON.parse(Buffer.from(header, "base64url").toString());
+}
+
+export function problemReply({ status, code, parameters, extra }: Problem): ReplyEnvelope {
+  return { problem: { status, code, parameters, extra } };
+}
+
+/** The output, or else it throws the problem. */
+export function openReply<Output>(reply: ReplyEnvelope): Output {
+  if ("output" in reply) return reply.output as Output;
+  const { status, code, parameters, extra } = reply.problem;
+  throw new Problem(status, code, parameters, extra);
+}

@@ -1,0 +1,164 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type CloudEvent, isProblem, runtimeOperations, type ServiceName } from "@lacewing/contracts";
+import {
+  AckPolicy,
+  type Consumer,
+  type ConsumerMessages,
+  DeliverPolicy,
+  JetStreamApiCodes,
+  type JsMsg,
+  jetstream,
+  jetstreamManager,
+} from "@nats-io/jetstream";
+import { nanos } from "@nats-io/transport-node";
+import type { Bus } from "../bus/connect-bus.ts";
+import { type Database, isDatabaseDown } from "../storage/database.ts";
+import type { Logger } from "../telemetry/logger.ts";
+import { inSpan } from "../telemetry/spans.ts";
+import { advanceCheckpoint, type Checkpoint, readCheckpoint, resetCheckpoint } from "./checkpoints.ts";
+import { park } from "./parked-events.ts";
+import { hasCode, streamOf } from "./relay.ts";
+
+export interface ConsumerDefinition {
+  /** Stored, so it never changes. Letters and dashes. */
+  name: string;
+  /** It gets every event of this service. */
+  source: ServiceName;
+  /** An event can come again, and after later ones. Throwing has it retried, and in the end parked. */
+  handle(event: CloudEvent): Promise<void>;
+  /** The pause before each retry. */
+  backOffMs?: number[];
+}
+
+export interface RunningConsumer {
+  name: string;
+  /** Waits until all that the source has committed is handled. False if that took too long, or the source is down. */
+  catchUp(withinMs: number): Promise<boolean>;
+  /** Starts again from the source's first event. */
+  replay(): Promise<void>;
+  /** Handles one event again, read from the source's outbox. */
+  redo(position: number): Promise<void>;
+  stop(): Promise<void>;
+}
+
+const BACK_OFF_MS = [200, 1_000, 5_000, 15_000, 60_000];
+const OUTAGE_RETRY_MS = 1_000;
+
+export function startConsumer(
+  { service, db, bus, log }: { service: ServiceName; db: Database; bus: Bus; log: Logger },
+  { name, source, handle, backOffMs = BACK_OFF_MS }: ConsumerDefinition,
+): RunningConsumer {
+  const stream = streamOf(source);
+  const { readEvent, readEventHead } = runtimeOperations(source);
+  const durableOf = ({ generation }: Checkpoint): string => `${service}-${name}-${generation}`;
+  const manager = () => jetstreamManager(bus.nats, { checkAPI: false });
+  let joined: { consumer: Consumer; checkpoint: Checkpoint } | undefined;
+  let batch: ConsumerMessages | undefined;
+  let stopped = false;
+
+  async function join(): Promise<NonNullable<typeof joined>> {
+    const checkpoint = await readCheckpoint(db, name);
+    const durable = durableOf(checkpoint);
+    const get = (): Promise<Consumer> => jetstream(bus.nats).consumers.get(stream, durable);
+    const consumer = await get().catch(async (error: unknown) => {
+      if (!hasCode(error, JetStreamApiCodes.ConsumerNotFound)) throw error;
+      await (await manager()).consumers.add(stream, {
+        durable_name: durable,
+        deliver_policy: DeliverPolicy.StartSequence,
+        opt_start_seq: checkpoint.position + 1,
+        ack_policy: AckPolicy.Explicit,
+        ack_wait: nanos(10_000),
+        inactive_threshold: nanos(7 * 24 * 3_600_000),
+      });
+      return get();
+    });
+    return { consumer, checkpoint };
+  }
+
+  const redo = async (position: number): Promise<void> => handle(await bus.client.call(readEvent, { position }));
+
+  async function deliver(message: JsMsg): Promise<void> {
+    const event = message.json<CloudEvent>();
+    try {
+      await inSpan(`${service}.${name} ${event.type}`, { kind: "consumer", traceparent: event.traceparent }, () =>
+        event.dataref ? redo(event.position) : handle(event),
+      );
+    } catch (err) {
+      // An outage is no fault of the event, so it waits however long that lasts.
+      const outage = isProblem(err, 503) || isDatabaseDown(err);
+      const pause = outage ? OUTAGE_RETRY_MS : backOffMs[message.info.deliveryCount - 1];
+      if (pause !== undefined) return message.nak(pause);
+      log.error({ err, consumer: name, position: event.position }, "Parked an event that keeps failing");
+      await park(db, name, event, err);
+    }
+    message.ack();
+  }
+
+  /** The position up to which all is handled, by any instance. */
+  async function readProgress({ consumer, checkpoint }: NonNullable<typeof joined>): Promise<number> {
+    const reached = (await consumer.info()).ack_floor.stream_seq;
+    if (reached > checkpoint.position) {
+      await advanceCheckpoint(db, checkpoint, reached);
+      checkpoint.position = reached;
+    }
+    return checkpoint.position;
+  }
+
+  async function takeBatch(): Promise<void> {
+    joined ??= await join();
+    const current = joined;
+    batch = await current.consumer.fetch({ max_messages: 50, expires: 2_000 });
+    if (stopped || joined !== current) batch.stop();
+    for await (const message of batch) {
+      if (stopped) message.nak();
+      else if (message.seq <= current.checkpoint.position) message.ack();
+      else await deliver(message);
+    }
+    if (bus.isConnected()) await readProgress(current);
+  }
+
+  const running = (async () => {
+    while (!stopped) {
+      await takeBatch().catch(async (err: unknown) => {
+        // Usual at a first start, and after NATS lost its storage: the source has yet to create the stream.
+        log.debug({ err, consumer: name }, "Cannot read events now");
+        joined = undefined;
+        if (!stopped) await sleep(250);
+      });
+    }
+  })();
+
+  function rejoin(): void {
+    joined = undefined;
+    batch?.stop();
+  }
+  bus.onReconnect(rejoin);
+
+  return {
+    name,
+    redo,
+    async catchUp(withinMs) {
+      const deadline = Date.now() + withinMs;
+      const head = await bus.client.call(readEventHead, {}).catch(() => undefined);
+      if (!head) return false;
+      for (let pause = 2; Date.now() < deadline; pause = Math.min(pause * 2, 100)) {
+        if (head.position <= (joined?.checkpoint.position ?? 0)) return true;
+        if (joined && head.position <= (await readProgress(joined).catch(() => 0))) return true;
+        await sleep(pause);
+      }
+      return false;
+    },
+    async replay() {
+      const before = await readCheckpoint(db, name);
+      await resetCheckpoint(db, name);
+      // Deleting it is what makes the other instances read the checkpoint again.
+      await (await manager()).consumers.delete(stream, durableOf(before)).catch(() => {});
+      rejoin();
+    },
+    async stop() {
+      stopped = true;
+      batch?.stop();
+      await running;
+    },
+  };
+}

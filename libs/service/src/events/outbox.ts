@@ -1,0 +1,125 @@
+import { type CloudEvent, configurationChange, type EventType } from "@lacewing/contracts";
+import type { ClientSession } from "mongoose";
+import type { z } from "zod";
+import { type Bus, noticeSubject } from "../bus/connect-bus.ts";
+import { type Database, defineModel, newId } from "../storage/database.ts";
+import { currentTrace } from "../telemetry/spans.ts";
+
+interface StoredEvent {
+  _id: string;
+  type: string;
+  subject: string;
+  time: string;
+  traceparent?: string;
+  data: unknown;
+  /** Set until the event has its position. */
+  pending?: true;
+  position?: number;
+}
+
+export const Outbox = defineModel<StoredEvent>("outbox", {
+  _id: String,
+  type: String,
+  subject: String,
+  time: String,
+  traceparent: String,
+  data: Object,
+  pending: Boolean,
+  position: Number,
+});
+
+export interface Transaction {
+  /** Pass it to every read and write that belongs to the transaction. */
+  session: ClientSession;
+  /** Records an event, which exists if and only if the transaction commits. `subject` names what it is about. */
+  emit<Type extends EventType>(type: Type, subject: string, data: z.infer<Type["data"]>): void;
+}
+
+/** Runs `work` in one transaction, and again if that meets a conflict: it must have no effect outside it. */
+export type Transact = <Result>(work: (transaction: Transaction) => Promise<Result>) => Promise<Result>;
+
+const durably = { readConcern: { level: "snapshot" }, writeConcern: { w: "majority" } } as const;
+const BATCH = 500;
+
+function toCloudEvent({ _id, type, subject, time, traceparent, position = 0, data }: StoredEvent): CloudEvent {
+  const source = `/${type.split(".", 2).join("/")}`;
+  const datacontenttype = "application/json";
+  return { specversion: "1.0", id: _id, source, type, subject, time, datacontenttype, position, traceparent, data };
+}
+
+function inTransaction<Result>(db: Database, work: (session: ClientSession) => Promise<Result>): Promise<Result> {
+  return db.getClient().withSession((session) => session.withTransaction(work, durably));
+}
+
+export function createTransact(db: Database, bus: Bus, onCommit: () => void): Transact {
+  return async (work) => {
+    let emitted: { type: EventType; event: StoredEvent }[] = [];
+    const result = await inTransaction(db, async (session) => {
+      emitted = [];
+      const output = await work({
+        session,
+        emit(type, subject, data) {
+          const [time, traceparent] = [new Date().toISOString(), currentTrace()];
+          const event: StoredEvent = { _id: newId(), type: type.type, subject, time, traceparent, data, pending: true };
+          emitted.push({ type, event });
+        },
+      });
+      const events = emitted.map(({ event }) => event);
+      if (events.length > 0) await Outbox(db).insertMany(events, { session, lean: true });
+      return output;
+    });
+
+    const notices = bus.isConnected() ? emitted.filter(({ type }) => type.data === configurationChange) : [];
+    for (const { type, event } of notices) {
+      const { id, action } = event.data as z.infer<typeof configurationChange>;
+      bus.nats.publish(noticeSubject(type), JSON.stringify(toCloudEvent({ ...event, data: { id, action } })));
+    }
+    // After the round trip, this instance has heard its own notices and dropped what it had cached.
+    if (notices.length > 0) await bus.nats.flush().catch(() => {});
+    if (emitted.length > 0) onCommit();
+    return result;
+  };
+}
+
+export async function lastPosition(db: Database, session?: ClientSession): Promise<number> {
+  const last = await Outbox(db)
+    .findOne({ position: { $gt: 0 } }, { position: 1 }, { session })
+    .sort({ position: -1 })
+    .lean();
+  return last?.position ?? 0;
+}
+
+/**
+ * Numbers the committed events that have no position yet. Doing so after their commit is what keeps a reader's
+ * cursor from passing an event that commits late. The unique index makes instances that race take turns.
+ */
+export async function positionEvents(db: Database): Promise<void> {
+  let more = Boolean(await Outbox(db).exists({ pending: true }));
+  while (more) {
+    more = await inTransaction(db, async (session) => {
+      const pending = await Outbox(db)
+        .find({ pending: true }, { _id: 1 }, { session })
+        .sort({ time: 1, _id: 1 })
+        .limit(BATCH)
+        .lean();
+      if (pending.length === 0) return false;
+      const last = await lastPosition(db, session);
+      const updates = pending.map(({ _id }, index) => ({
+        updateOne: { filter: { _id }, update: { $set: { position: last + index + 1 }, $unset: { pending: 1 } } },
+      }));
+      await Outbox(db).bulkWrite(updates, { session });
+      return pending.length === BATCH;
+    });
+  }
+}
+
+/** A service's own events after a position, in order. */
+export async function readEvents(db: Database, after: number, limit: number): Promise<CloudEvent[]> {
+  const stored = await Outbox(db)
+    .find({ position: { $gt: after } })
+    .sort({ position: 1 })
+    .limit(limit)
+    .readConcern("majority")
+    .lean();
+  return stored.map(toCloudEvent);
+}

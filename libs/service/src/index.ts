@@ -1,0 +1,17 @@
+export * from "./boot.ts";
+export { type Bus, connectBus } from "./bus/connect-bus.ts";
+export { type Cached, cached, cachedCatalog, cachedDirectory } from "./bus/reference-cache.ts";
+export { signCallerToken } from "./calls/caller-tokens.ts";
+export type { CallOptions, Client } from "./calls/client.ts";
+export { type Call, type Download, type Handler, handle, handleDownload, idOf } from "./calls/handler.ts";
+export type { ConsumerDefinition, RunningConsumer } from "./events/consumer.ts";
+export { readEvents, type Transaction } from "./events/outbox.ts";
+export { healthRoutes, listen } from "./http/listen.ts";
+export { createKeyedQueue, type KeyedQueue } from "./keyed-queue.ts";
+export { connectOperator, type Operator } from "./operator.ts";
+export { type Repeating, repeat } from "./repeat.ts";
+export { type RunningService, type Runtime, runService } from "./run-service.ts";
+export { type Database, defineModel, isDuplicateKey, newId } from "./storage/database.ts";
+export type { Migration } from "./storage/migrations.ts";
+export { createLogger, type Logger } from "./telemetry/logger.ts";
+export { currentTrace, inSpan } from "./telemetry/spans.ts";

@@ -1,0 +1,67 @@
+import type { ServiceName } from "@lacewing/contracts";
+import mongoose, { type Connection, type Model, type SchemaDefinition } from "mongoose";
+import { StartError } from "../start-error.ts";
+
+export type Database = Connection;
+
+/** The database in the URL is a prefix: `/lacewing` gives `lacewing_auth`, `lacewing_bugs` and so on. */
+export async function connectDatabase(service: ServiceName, mongodbUrl: string): Promise<Database> {
+  const [, hosts, prefix] = /^[\w+]+:\/\/(?:[^/]*@)?([^/?]*)\/?([^?]*)/.exec(mongodbUrl) ?? [];
+  const db = mongoose.createConnection();
+  try {
+    await db.openUri(mongodbUrl, {
+      dbName: `${prefix || "lacewing"}_${service}`,
+      appName: `lacewing-${service}`,
+      autoIndex: false,
+      autoCreate: false,
+      bufferCommands: false,
+      ignoreUndefined: true,
+      serverSelectionTimeoutMS: 5_000,
+      writeConcern: { w: "majority" },
+    });
+    const hello = await db.getClient().db("admin").command({ hello: 1 });
+    if (!hello.setName && hello.msg !== "isdbgrid") throw new Error("it is no replica set, which transactions need");
+    await db.listCollections();
+    return db;
+  } catch (error) {
+    await db.close().catch(() => {});
+    const reason = error instanceof Error ? error.message : String(error);
+    throw new StartError(`Cannot use MongoDB at ${hosts} (${reason}). Check LACEWING_MONGODB_URL and that it runs.`);
+  }
+}
+
+/**
+ * Declares a collection's shape; the result gives its model in a database. Indexes belong in migrations.
+ * `strict: false` is for documents whose shape a contract already declares.
+ */
+export function defineModel<Stored>(
+  collection: string,
+  definition: SchemaDefinition,
+  options: { strict?: boolean } = {},
+): (db: Database) => Model<Stored> {
+  const schema = new mongoose.Schema(definition, {
+    collection,
+    versionKey: false,
+    id: false,
+    minimize: false,
+    strict: options.strict === false ? false : "throw",
+  });
+  return (db) => (db.models[collection] ?? db.model(collection, schema)) as Model<Stored>;
+}
+
+/** A new stable id. Later ones sort after earlier ones, to the second. */
+export function newId(): string {
+  return new mongoose.Types.ObjectId().toHexString();
+}
+
+export function isDuplicateKey(error: unknown): boolean {
+  return error instanceof mongoose.mongo.MongoServerError && error.code === 11000;
+}
+
+export function isDatabaseDown(error: unknown): boolean {
+  const { MongoNetworkError, MongoServerSelectionError, MongoNotConnectedError } = mongoose.mongo;
+  if ([MongoNetworkError, MongoServerSelectionError, MongoNotConnectedError].some((kind) => error instanceof kind)) {
+    return true;
+  }
+  return error instanceof Error && /ServerSelectionError|PoolClearedError/.test(error.name);
+}
