@@ -1,0 +1,3 @@
+export * from "./bug-visibility.ts";
+export * from "./present-bug.ts";
+export * from "./standing.ts";

@@ -1,0 +1,131 @@
+import {
+  applies,
+  type BugRecord,
+  type BugView,
+  bugsIn,
+  type Caller,
+  type Catalog,
+  type Directory,
+  type Field,
+  type Flag,
+  type LinkedBug,
+  readField,
+  type ShownValue,
+  type StoredItem,
+  type StoredValue,
+} from "@lacewing/contracts";
+import { canSeeProduct } from "./standing.ts";
+
+/** One person's view of the site: all that it takes to turn ids into names and leave out what they may not see. */
+export interface Viewer {
+  caller: Caller;
+  catalog: Catalog;
+  directory: Directory;
+}
+
+/** The linked bugs that the viewer may see, by number. A link to any other is left out. */
+export type VisibleLinks = ReadonlyMap<number, LinkedBug>;
+
+export function loginOf({ directory }: Viewer, personId: string): string {
+  return directory.person(personId)?.login ?? personId;
+}
+
+export function presentFlag(viewer: Viewer, flag: Flag): string {
+  const requestee = flag.requestee ? `(${loginOf(viewer, flag.requestee)})` : "";
+  return `${viewer.catalog.option(flag.type)?.name ?? flag.type}${flag.status}${requestee}`;
+}
+
+function presentItem(viewer: Viewer, links: VisibleLinks, field: Field, item: StoredItem): string | number | null {
+  const { caller, catalog, directory } = viewer;
+  if (typeof item === "object") return presentFlag(viewer, item);
+  if (typeof item === "number") return field.type === "number" || links.has(item) ? item : null;
+  switch (field.type) {
+    case "choice":
+    case "multiChoice": {
+      const option = catalog.option(item);
+      // The history of a moved bug holds values of its former product.
+      if (option?.product && !canSeeProduct(caller, catalog.product(option.product))) return null;
+      return option?.name ?? null;
+    }
+    case "product": {
+      const product = catalog.product(item);
+      return canSeeProduct(caller, product) ? product.key : null;
+    }
+    case "person":
+    case "people":
+      return loginOf(viewer, item);
+    case "groups":
+      return directory.group(item)?.name ?? item;
+    default:
+      return item;
+  }
+}
+
+export function presentValue(viewer: Viewer, links: VisibleLinks, field: Field, value: StoredValue): ShownValue {
+  if (value === null || typeof value === "boolean") return value;
+  if (!Array.isArray(value)) return presentItem(viewer, links, field, value);
+  return value.map((item) => presentItem(viewer, links, field, item)).filter((item) => item !== null);
+}
+
+/** The numbers of all bugs that a bug's fields refer to. */
+export function linksOf(catalog: Catalog, bug: BugRecord): number[] {
+  return catalog.fields.flatMap((field) =>
+    field.type === "bug" || field.type === "bugs" ? bugsIn(field, readField(bug, field)) : [],
+  );
+}
+
+export function presentLink(
+  catalog: Catalog,
+  bug: Pick<BugRecord, "id" | "key" | "product" | "summary" | "status">,
+): LinkedBug {
+  return {
+    id: bug.id,
+    key: bug.key,
+    product: catalog.product(bug.product)?.key ?? "",
+    summary: bug.summary,
+    status: catalog.option(bug.status)?.name ?? "",
+    open: catalog.isOpen(bug.status),
+  };
+}
+
+/** Former keys name their products, which the viewer may not know of. */
+export function visibleFormerKeys({ caller, catalog }: Viewer, bug: BugRecord): string[] {
+  return bug.formerKeys.filter((key) => {
+    const product = catalog.findProduct(key.slice(0, key.lastIndexOf("-")));
+    return !product || canSeeProduct(caller, product);
+  });
+}
+
+/** A bug that the viewer may see, with names in place of ids. */
+export function presentBug(viewer: Viewer, links: VisibleLinks, bug: BugRecord): BugView {
+  const { catalog } = viewer;
+  const view: Record<string, unknown> = {
+    id: bug.id,
+    key: bug.key,
+    formerKeys: visibleFormerKeys(viewer, bug),
+    revision: bug.revision,
+    open: catalog.isOpen(bug.status),
+    commentCount: bug.commentCount,
+    attachmentCount: bug.attachmentCount,
+  };
+  const fields: BugView["fields"] = {};
+  for (const field of catalog.fields) {
+    if (!field.custom) {
+      view[field.name] = presentValue(viewer, links, field, readField(bug, field));
+    } else if (hasField(catalog, bug, field)) {
+      fields[field.name] = presentValue(viewer, links, field, readField(bug, field));
+    }
+  }
+  return { ...view, fields } as BugView;
+}
+
+/** Whether a bug has this field now: it is in use, enabled for the product, and its condition holds. */
+export function hasField(catalog: Catalog, bug: BugRecord, field: Field): boolean {
+  return (
+    !field.retired && (field.products?.includes(bug.product) ?? true) && applies(field, bug, (id) => catalog.field(id))
+  );
+}
+
+export function shownValueOf(bug: BugView, field: Field): ShownValue {
+  return (field.custom ? bug.fields[field.name] : bug[field.name as Exclude<keyof BugView, "fields">]) ?? null;
+}
