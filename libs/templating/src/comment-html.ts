@@ -1,0 +1,79 @@
+import type { TextFormat } from "@lacewing/contracts";
+import MarkdownIt from "markdown-it";
+
+/** What a reader's links lead to. Each answers an address, or nothing to leave the text as it is. */
+export interface CommentLinks {
+  /** For `WEB-42`, or the number in `bug 42`. */
+  bug(reference: string): string | undefined;
+  person(login: string): string | undefined;
+}
+
+const markdown = new MarkdownIt({ html: false, linkify: true, breaks: true });
+markdown.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
+const { escapeHtml } = markdown.utils;
+const OUTSIDE = "nofollow noreferrer ugc";
+
+const REFERENCE =
+  /(?<![\p{L}\p{N}_/@.-])(?:([A-Z][A-Z0-9_]{0,31}-\d{1,15})\b|[Bb]ug[ \t]{0,2}#?(\d{1,15})\b|@([\p{L}\p{N}_](?:[\p{L}\p{N}_.@+-]{0,253}[\p{L}\p{N}_])?))/gu;
+
+function linkReferences(text: string, links: CommentLinks): string {
+  let html = "";
+  let done = 0;
+  for (const match of text.matchAll(REFERENCE)) {
+    const [whole, key, number, login] = match;
+    const href = login ? links.person(login) : links.bug(key ?? number ?? "");
+    if (!href) continue;
+    html += escapeHtml(text.slice(done, match.index));
+    html += `<a${login ? ' class="mention"' : ""} href="${escapeHtml(href)}">${escapeHtml(whole)}</a>`;
+    done = match.index + whole.length;
+  }
+  return html + escapeHtml(text.slice(done));
+}
+
+type Rendering = { links: CommentLinks; inLink: boolean };
+const { rules } = markdown.renderer;
+
+rules.text = (tokens, index, _options, env) => {
+  const { links, inLink } = env as Rendering;
+  const text = tokens[index]?.content ?? "";
+  return inLink ? escapeHtml(text) : linkReferences(text, links);
+};
+rules.link_open = (tokens, index, options, env, renderer) => {
+  (env as Rendering).inLink = true;
+  tokens[index]?.attrSet("rel", OUTSIDE);
+  return renderer.renderToken(tokens, index, options);
+};
+rules.link_close = (_tokens, _index, _options, env) => {
+  (env as Rendering).inLink = false;
+  return "</a>";
+};
+// An image from elsewhere would tell its host who reads the bug, so it becomes a link.
+rules.image = (tokens, index) => {
+  const source = String(tokens[index]?.attrGet("src") ?? "");
+  const href = source.startsWith("data:") ? "" : escapeHtml(source);
+  return `<a rel="${OUTSIDE}" href="${href}">${escapeHtml(tokens[index]?.content ?? "") || href}</a>`;
+};
+// Alignment comes as a style attribute, which the content security policy forbids.
+rules.th_open = () => "<th>";
+rules.td_open = () => "<td>";
+// A block that scrolls must be reachable by keyboard.
+rules.fence = rules.code_block = (tokens, index) =>
+  `<pre tabindex="0"><code>${escapeHtml(tokens[index]?.content ?? "")}</code></pre>\n`;
+
+function plainHtml(text: string, links: CommentLinks): string {
+  let html = "";
+  let done = 0;
+  for (const { index, lastIndex, url, raw } of text.includes("://") ? (markdown.linkify.match(text) ?? []) : []) {
+    if (!/^https?:/i.test(url)) continue;
+    html += linkReferences(text.slice(done, index), links);
+    html += `<a rel="${OUTSIDE}" href="${escapeHtml(url)}">${escapeHtml(raw)}</a>`;
+    done = lastIndex;
+  }
+  return `<div class="plain">${html}${linkReferences(text.slice(done), links)}</div>`;
+}
+
+/** A comment as HTML. Nothing in `text` can become a tag, an attribute or a script. */
+export function commentHtml(text: string, format: TextFormat, links: CommentLinks): string {
+  if (format === "plain") return plainHtml(text.trimEnd(), links);
+  return markdown.render(text, { links, inLink: false } satisfies Rendering);
+}

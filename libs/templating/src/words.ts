@@ -1,0 +1,95 @@
+import type { Field, Problem } from "@lacewing/contracts";
+import { decodeText } from "@lacewing/service/boot";
+import { IntlMessageFormat } from "intl-messageformat";
+import { z } from "zod";
+import { cacheByFile, type LookupPath, type TemplateFile } from "./lookup-path.ts";
+
+export type MessageValues = Record<string, string | number | boolean | null | undefined>;
+
+/** One language's messages, with the site's terms. */
+export interface Words {
+  language: string;
+  /** From `global/variables.json`. Each also exists with a capital: `bug` gives `Bug`. */
+  terms: Record<string, string>;
+  /** A message from `messages.json`, in ICU syntax. The terms are values of every message. Plain text. */
+  t(key: string, values?: MessageValues): string;
+  has(key: string): boolean;
+  label(field: Pick<Field, "name" | "label">): string;
+  describe(problem: Pick<Problem, "code" | "parameters">): string;
+}
+
+export type Warn = (message: string) => void;
+
+const textsByKey = z.record(z.string(), z.string());
+
+function withCapitals(terms: Record<string, string>, language: string): Record<string, string> {
+  const capital = (text: string, locale: string): string => text.charAt(0).toLocaleUpperCase(locale) + text.slice(1);
+  const capitals = Object.entries(terms).map(([name, term]) => [capital(name, "en"), capital(term, language)]);
+  return { ...Object.fromEntries(capitals), ...terms };
+}
+
+function createWords(language: string, layers: Record<string, string>[], given: Record<string, string>, warn: Warn) {
+  const terms = withCapitals(given, language);
+  const formats = new Map<string, IntlMessageFormat>();
+  const fixed = new Map<string, string>();
+
+  /** A site's message that cannot be formatted gives way to the next on the path. */
+  function format(key: string, values?: MessageValues): string {
+    for (const layer of layers) {
+      const message = Object.hasOwn(layer, key) ? layer[key] : undefined;
+      if (message === undefined) continue;
+      try {
+        const parsed = formats.get(message) ?? new IntlMessageFormat(message, language, undefined, { ignoreTag: true });
+        formats.set(message, parsed);
+        return String(parsed.format({ ...terms, ...values }));
+      } catch (error) {
+        warn(`The message "${key}" cannot be used: ${error instanceof Error ? error.message : error}`);
+      }
+    }
+    return key;
+  }
+
+  function t(key: string, values?: MessageValues): string {
+    if (values) return format(key, values);
+    const text = fixed.get(key) ?? format(key);
+    fixed.set(key, text);
+    return text;
+  }
+
+  return {
+    language,
+    terms,
+    t,
+    has: (key) => layers.some((layer) => Object.hasOwn(layer, key)),
+    label: (field) => field.label ?? t(`field.${field.name}`),
+    describe: ({ code, parameters }) => t(`error.${code}`, parameters),
+  } satisfies Words;
+}
+
+/** Gives a lookup path's words, read again whenever one of their files has changed. */
+export function createWordsReader(warn: Warn): (path: LookupPath) => Words {
+  const held = new Map<string, { stamp: string; words: Words }>();
+  const read = cacheByFile((bytes, { file }) => {
+    try {
+      return textsByKey.parse(JSON.parse(decodeText(bytes)));
+    } catch (error) {
+      const reason = error instanceof SyntaxError ? error.message : 'it must hold "name": "text" pairs';
+      warn(`${file} is ignored: ${reason}`);
+      return {};
+    }
+  });
+  const stampOf = (files: TemplateFile[]): string => files.map(({ file, stamp }) => file + stamp).join();
+
+  return (path) => {
+    const drafts = path.list("drafts").flatMap((name) => path.findAll(`drafts/${name}`));
+    const messages = [...path.findAll("messages.json"), ...drafts];
+    const variables = path.findAll("global/variables.json");
+    const stamp = stampOf([...messages, ...variables]);
+    const known = held.get(path.language);
+    if (known?.stamp === stamp) return known.words;
+    const terms: Record<string, string> = Object.assign({}, ...variables.toReversed().map(read));
+    const words = createWords(path.language, messages.map(read), terms, warn);
+    held.set(path.language, { stamp, words });
+    return words;
+  };
+}
