@@ -1,0 +1,60 @@
+import { type Caller, conflict, events, invalid, notFound, ops } from "@lacewing/contracts";
+import { type Handler, handle, type Transaction } from "@lacewing/service";
+import { checkHolds } from "../groups/delegation.ts";
+import { standingOf } from "../groups/standing.ts";
+import type { Needs } from "../needs.ts";
+import { getPerson, type Person } from "../people/person-model.ts";
+import { presentPerson } from "../people/present-person.ts";
+import { storePerson } from "../people/store-person.ts";
+import { hashPassword } from "../sessions/passwords.ts";
+import { startSession } from "../sessions/sign-in.ts";
+import { getLink, issueLink, LINK_DAYS } from "./one-time-links.ts";
+
+/** Notifications answers this event by asking for a link and mailing it. */
+export function invite({ emit }: Transaction, caller: Caller, { _id: id, login }: Person): void {
+  emit(events.personInvited, id, { actor: caller.id, action: "invited", id, name: login, changes: [] });
+}
+
+export const invitationHandlers: Handler<Needs>[] = [
+  handle(ops.inviteUser, async (needs, caller, { user, email }) => {
+    const invited = await needs.transact(async (transaction) => {
+      const before = await getPerson(needs.db, user, transaction.session);
+      checkHolds(caller, await standingOf(needs.db, before));
+      if (before.state === "active" || before.state === "disabled") {
+        throw conflict("cannotInvite", { state: before.state, name: before.name });
+      }
+      const after: Person = { ...before, email: email ?? before.email, state: "invited" };
+      if (!after.email) throw invalid("required", { field: "email" });
+      invite(transaction, caller, after);
+      return storePerson(needs.db, transaction, caller.id, before, after);
+    });
+    return presentPerson(needs, invited);
+  }),
+
+  handle(ops.issueInvitationLink, async (needs, _caller, input) => {
+    const person = await getPerson(needs.db, input.person);
+    if (person.state !== "invited") throw notFound("invitationUsed");
+    return { url: await issueLink(needs, "invitation", person._id), days: LINK_DAYS };
+  }),
+
+  handle(ops.checkLink, async ({ db }, _caller, { purpose, code }) => {
+    const { person } = await getLink(db, purpose, code);
+    return { login: person && (await getPerson(db, person)).login };
+  }),
+
+  handle(ops.acceptInvitation, async ({ db, transact }, _caller, { code, password }, { address }) => {
+    await getLink(db, "invitation", code);
+    const passwordHash = await hashPassword(password);
+    return transact(async (transaction) => {
+      const link = await getLink(db, "invitation", code, transaction.session);
+      const before = await getPerson(db, link.person ?? "", transaction.session);
+      if (before.state !== "invited") throw notFound("invitationUsed");
+      const after = await storePerson(db, transaction, before._id, before, {
+        ...before,
+        passwordHash,
+        state: "active",
+      });
+      return startSession(db, transaction, after, address);
+    });
+  }),
+];

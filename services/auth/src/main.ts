@@ -1,0 +1,43 @@
+import {
+  type ConnectedSettings,
+  cachedCatalog,
+  createKeyedQueue,
+  type RunningService,
+  runService,
+} from "@lacewing/service";
+import { ensureAdministrator, setupHandlers } from "./links/first-administrator.ts";
+import { invitationHandlers } from "./links/invitations.ts";
+import { migrations } from "./migrations.ts";
+import type { Needs } from "./needs.ts";
+import { editPeopleHandlers } from "./people/edit-people.ts";
+import { foreignPeopleHandlers } from "./people/foreign-people.ts";
+import { profileHandlers } from "./people/profile.ts";
+import { readPeopleHandlers } from "./people/read-people.ts";
+import { apiKeyHandlers } from "./sessions/api-keys.ts";
+import { signInHandlers } from "./sessions/sign-in.ts";
+import { tokenHandlers } from "./tokens/issue-tokens.ts";
+import { loadSigningKey } from "./tokens/signing-key.ts";
+
+export function start(settings: ConnectedSettings): Promise<RunningService> {
+  return runService<Needs>(settings, {
+    name: "auth",
+    migrations,
+    async setUp(runtime) {
+      const signingKey = await loadSigningKey(runtime.db);
+      const needs = { ...runtime, signingKey, catalog: cachedCatalog(runtime.bus), queue: createKeyedQueue() };
+      await ensureAdministrator(needs);
+      return needs;
+    },
+    handlers: [
+      ...tokenHandlers,
+      ...signInHandlers,
+      ...apiKeyHandlers,
+      ...setupHandlers,
+      ...invitationHandlers,
+      ...readPeopleHandlers,
+      ...editPeopleHandlers,
+      ...foreignPeopleHandlers,
+      ...profileHandlers,
+    ],
+  });
+}

@@ -1,0 +1,30 @@
+import type { Migration } from "@lacewing/service";
+import { Groups } from "./groups/group-model.ts";
+import { Links } from "./links/one-time-links.ts";
+import { People } from "./people/person-model.ts";
+import { Credentials } from "./sessions/credentials.ts";
+import { Failures } from "./sessions/throttle.ts";
+
+const expiring = { key: { expiresAt: 1 }, expireAfterSeconds: 0 } as const;
+
+export const migrations: Migration[] = [
+  {
+    version: 1,
+    name: "index people, groups and credentials",
+    async up(db) {
+      await People(db).collection.createIndexes([
+        { key: { names: 1 }, unique: true },
+        { key: { "foreign.login": 1 }, sparse: true },
+        { key: { groups: 1 } },
+      ]);
+      await Groups(db).collection.createIndexes([{ key: { nameKey: 1 }, unique: true }]);
+      await Credentials(db).collection.createIndexes([
+        { key: { hash: 1 }, unique: true },
+        { key: { person: 1 } },
+        expiring,
+      ]);
+      await Links(db).collection.createIndexes([expiring]);
+      await Failures(db).collection.createIndexes([expiring]);
+    },
+  },
+];

@@ -1,0 +1,60 @@
+import { type Caller, ops, type RequestOf, type UserView } from "@lacewing/contracts";
+import { type Handler, handle } from "@lacewing/service";
+import { checkHolds } from "../groups/delegation.ts";
+import { productRolesById } from "../groups/product-roles.ts";
+import { standingOf } from "../groups/standing.ts";
+import { invite } from "../links/invitations.ts";
+import type { Needs } from "../needs.ts";
+import { hashPassword } from "../sessions/passwords.ts";
+import { getPerson, newPerson, type Person } from "./person-model.ts";
+import { presentPerson } from "./present-person.ts";
+import { storePerson } from "./store-person.ts";
+
+async function createUser(needs: Needs, caller: Caller, input: RequestOf<typeof ops.createUser>): Promise<UserView> {
+  const { password, productRoles = {}, administrator = false, ...given } = input;
+  const person = newPerson({
+    ...given,
+    administrator,
+    productRoles: await productRolesById(needs, productRoles),
+    state: password ? "active" : "invited",
+    passwordHash: password ? await hashPassword(password) : null,
+  });
+  checkHolds(caller, await standingOf(needs.db, person));
+  await needs.transact(async (transaction) => {
+    await storePerson(needs.db, transaction, caller.id, null, person);
+    if (!password) invite(transaction, caller, person);
+  });
+  return presentPerson(needs, person);
+}
+
+function stateAfter(person: Person, disabled: boolean | undefined): Person["state"] {
+  const wasDisabled: boolean = person.state === "disabled";
+  if (disabled ?? wasDisabled) return "disabled";
+  if (person.passwordHash) return "active";
+  if (!wasDisabled) return person.state;
+  return person.foreign ? "imported" : "invited";
+}
+
+async function updateUser(needs: Needs, caller: Caller, input: RequestOf<typeof ops.updateUser>): Promise<UserView> {
+  const { db } = needs;
+  const { user, password, productRoles, disabled, ...given } = input;
+  const changes = {
+    ...given,
+    ...(password ? { passwordHash: await hashPassword(password) } : {}),
+    ...(productRoles ? { productRoles: await productRolesById(needs, productRoles) } : {}),
+  };
+  const stored = await needs.transact(async (transaction) => {
+    const before = await getPerson(db, user, transaction.session);
+    const after = { ...before, ...changes };
+    // Whoever can set a person's password or address can become them, so they must hold all that the person does.
+    checkHolds(caller, await standingOf(db, before));
+    checkHolds(caller, await standingOf(db, after));
+    return storePerson(db, transaction, caller.id, before, { ...after, state: stateAfter(after, disabled) });
+  });
+  return presentPerson(needs, stored);
+}
+
+export const editPeopleHandlers: Handler<Needs>[] = [
+  handle(ops.createUser, createUser),
+  handle(ops.updateUser, updateUser),
+];

@@ -1,0 +1,52 @@
+import { type Caller, type Identity, notFound, ops, unauthenticated, visitor } from "@lacewing/contracts";
+import { type Handler, handle, signCallerToken } from "@lacewing/service";
+import { Groups } from "../groups/group-model.ts";
+import { standingOf } from "../groups/standing.ts";
+import type { Needs } from "../needs.ts";
+import { findById, type Person } from "../people/person-model.ts";
+import { type Credential, Credentials } from "../sessions/credentials.ts";
+import { hashOf } from "../sessions/secrets.ts";
+
+const FRESH_MS = 60_000;
+/** Longer than a token stays fresh, for slow calls and clocks that differ. */
+const LIFE_SECONDS = 300;
+/** An import is one command, and may run for hours. */
+const OPERATOR_LIFE_SECONDS = 24 * 3_600;
+
+async function identityOf(needs: Needs, person: Person, credential?: Credential): Promise<Identity> {
+  const { _id: id, login, name, email, preferences } = person;
+  const { timeZone, language } = preferences;
+  const caller: Caller = { id, login, name, email, timeZone, language, ...(await standingOf(needs.db, person)) };
+  return {
+    caller,
+    token: await signCallerToken({ caller, credential: credential?._id }, needs.signingKey.privateKey, LIFE_SECONDS),
+    freshUntil: Math.min(Date.now() + FRESH_MS, credential?.expiresAt?.getTime() ?? Number.POSITIVE_INFINITY),
+  };
+}
+
+export const tokenHandlers: Handler<Needs>[] = [
+  handle(ops.readVerificationKey, async ({ signingKey }) => ({ publicKey: signingKey.publicKey })),
+
+  handle(ops.identify, async (needs, _caller, { secret }) => {
+    const credential = await Credentials(needs.db)
+      .findOne({ hash: hashOf(secret), $or: [{ expiresAt: null }, { expiresAt: { $gt: new Date() } }] })
+      .lean();
+    const person = credential && (await findById(needs.db, credential.person));
+    if (!credential || person?.state !== "active") throw unauthenticated("badCredentials");
+    return { ...(await identityOf(needs, person, credential)), preferences: person.preferences };
+  }),
+
+  handle(ops.actFor, async (needs, _caller, input) => {
+    const person = await findById(needs.db, input.person);
+    if (person?.state !== "active") throw notFound("noSuchPerson", { value: input.person });
+    return identityOf(needs, person);
+  }),
+
+  handle(ops.actAsOperator, async ({ db, signingKey }) => {
+    const groups = await Groups(db).distinct("_id");
+    const named = { id: "operator", login: "operator", name: "operator" };
+    const caller: Caller = { ...visitor, ...named, administrator: true, role: "manager", groups };
+    const token = await signCallerToken({ caller }, signingKey.privateKey, OPERATOR_LIFE_SECONDS);
+    return { caller, token, freshUntil: Date.now() + OPERATOR_LIFE_SECONDS * 1_000 };
+  }),
+];
