@@ -1,0 +1,43 @@
+import type { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import { tooLarge } from "@lacewing/contracts";
+import type { Database } from "@lacewing/service";
+import mongoose from "mongoose";
+
+const { GridFSBucket, ObjectId } = mongoose.mongo;
+
+function bucketOf(db: Database): mongoose.mongo.GridFSBucket {
+  return new GridFSBucket(db.getClient().db(db.name), { bucketName: "contents" });
+}
+
+/** Streams bytes into GridFS. If that fails or passes the limit, none of them stay. */
+export async function storeContent(
+  db: Database,
+  bytes: AsyncIterable<Buffer>,
+  limitMb = Number.POSITIVE_INFINITY,
+): Promise<{ content: string; size: number }> {
+  const upload = bucketOf(db).openUploadStream("");
+  let size = 0;
+  async function* counted(): AsyncIterable<Buffer> {
+    for await (const chunk of bytes) {
+      size += chunk.length;
+      if (size > limitMb * 1_024 * 1_024) throw tooLarge("attachmentTooLarge", { field: "file", limit: limitMb });
+      yield chunk;
+    }
+  }
+  try {
+    await pipeline(counted, upload);
+  } catch (error) {
+    await upload.abort().catch(() => {});
+    throw error;
+  }
+  return { content: upload.id.toHexString(), size };
+}
+
+export function readContent(db: Database, content: string): Readable {
+  return bucketOf(db).openDownloadStream(new ObjectId(content));
+}
+
+export async function discardContent(db: Database, content: string): Promise<void> {
+  await bucketOf(db).delete(new ObjectId(content));
+}

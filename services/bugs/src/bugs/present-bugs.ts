@@ -1,0 +1,32 @@
+import { canSeePart, linksOf, presentBug, type Viewer, type VisibleLinks } from "@lacewing/access";
+import type { BugDetail, BugRecord, BugView } from "@lacewing/contracts";
+import type { Database } from "@lacewing/service";
+import { commentPart, type Entry, findFiling } from "../history/entry-model.ts";
+import type { Actor } from "../needs.ts";
+import { abilitiesOn } from "../rules/abilities.ts";
+import { findLinks } from "./find-bug.ts";
+
+/** For a list of bugs that the viewer may see. */
+export async function presentBugs(db: Database, viewer: Viewer, bugs: BugRecord[]): Promise<BugView[]> {
+  const numbers = bugs.flatMap((bug) => linksOf(viewer.catalog, bug));
+  const links = await findLinks(db, viewer, numbers);
+  return bugs.map((bug) => presentBug(viewer, links, bug));
+}
+
+export function presentDetail(actor: Actor, links: VisibleLinks, bug: BugRecord, filing: Entry | null): BugDetail {
+  const readable = filing && canSeePart(actor.caller, bug.product, commentPart(filing));
+  return {
+    ...presentBug(actor, links, bug),
+    description: (readable && filing.comment?.text) || "",
+    linked: [...new Set(linksOf(actor.catalog, bug))].flatMap((number) => links.get(number) ?? []),
+    can: abilitiesOn(actor, bug),
+  };
+}
+
+export async function readDetail(db: Database, actor: Actor, bug: BugRecord): Promise<BugDetail> {
+  const [links, filing] = await Promise.all([
+    findLinks(db, actor, linksOf(actor.catalog, bug)),
+    findFiling(db, bug.id),
+  ]);
+  return presentDetail(actor, links, bug, filing);
+}

@@ -1,0 +1,74 @@
+import { linksOf } from "@lacewing/access";
+import { type Caller, notFound, type OutputOf, ops, type RequestOf } from "@lacewing/contracts";
+import { type Handler, handle } from "@lacewing/service";
+import { findAttachments } from "../attachments/attachment-model.ts";
+import { presentAttachment } from "../attachments/present-attachment.ts";
+import { presentComment } from "../comments/present-comment.ts";
+import { Entries, findFiling } from "../history/entry-model.ts";
+import { linksOfEntries, presentEntries } from "../history/present-entries.ts";
+import { readEntries } from "../history/read-history.ts";
+import { actorOf, type Needs } from "../needs.ts";
+import { choicesOn } from "../rules/abilities.ts";
+import { hasVoted } from "../votes/vote-model.ts";
+import { findLinks, getBug, loadBug } from "./find-bug.ts";
+import { presentDetail, readDetail } from "./present-bugs.ts";
+
+async function getWholeBug(
+  needs: Needs,
+  caller: Caller,
+  { bug: reference, limit, cursor }: RequestOf<typeof ops.getWholeBug>,
+): Promise<OutputOf<typeof ops.getWholeBug>> {
+  const { db } = needs;
+  const actor = await actorOf(needs, caller);
+  const { bug, tally } = await getBug(db, actor, reference);
+  const [page, attachments, voted] = await Promise.all([
+    readEntries(db, caller, bug, { limit: cursor ? limit : limit + 1, cursor }),
+    tally.attachments > 0 ? findAttachments(db, caller, bug) : [],
+    bug.votes > 0 && hasVoted(db, caller, bug.id),
+  ]);
+  const filing = page.items[0]?.sequence === 0 ? page.items[0] : await findFiling(db, bug.id);
+  const entries = page.items.filter((entry) => entry.sequence > 0);
+  const links = await findLinks(db, actor, [...linksOf(actor.catalog, bug), ...linksOfEntries(actor.catalog, entries)]);
+
+  return {
+    bug: presentDetail(actor, links, bug, filing),
+    description: filing && presentComment(actor, bug, filing),
+    history: { items: presentEntries(actor, bug, entries, { links, attachments }), next: page.next },
+    attachments: attachments.map((attachment) => presentAttachment(actor, bug, attachment)),
+    linked: [...links.values()],
+    choices: choicesOn(actor, bug),
+    voted,
+  };
+}
+
+async function readLongTexts(
+  { db, catalog }: Needs,
+  _caller: Caller,
+  input: RequestOf<typeof ops.readLongTexts>,
+): Promise<OutputOf<typeof ops.readLongTexts>> {
+  const [found, filing, last, { fields }] = await Promise.all([
+    loadBug(db, { _id: input.bug }),
+    findFiling(db, input.bug),
+    Entries(db)
+      .findOne({ bug: input.bug, sequence: { $gt: 0 }, "comment.private": false })
+      .sort({ sequence: -1 })
+      .lean(),
+    catalog(),
+  ]);
+  if (!found) throw notFound("noSuchBug", { value: input.bug });
+  const long = fields.filter(({ id, type }) => type === "longText" && id in found.bug.fields);
+  return {
+    description: filing?.comment?.private === false ? filing.comment.text : "",
+    lastComment: last?.comment?.text ?? "",
+    fields: Object.fromEntries(long.map(({ id }) => [id, String(found.bug.fields[id])])),
+  };
+}
+
+export const readBugHandlers: Handler<Needs>[] = [
+  handle(ops.getBug, async (needs, caller, input) => {
+    const actor = await actorOf(needs, caller);
+    return readDetail(needs.db, actor, (await getBug(needs.db, actor, input.bug)).bug);
+  }),
+  handle(ops.getWholeBug, getWholeBug),
+  handle(ops.readLongTexts, readLongTexts),
+];

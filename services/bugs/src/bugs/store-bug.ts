@@ -1,0 +1,53 @@
+import type { Viewer } from "@lacewing/access";
+import { type BugEventData, type BugRecord, events } from "@lacewing/contracts";
+import type { Database, Transaction } from "@lacewing/service";
+import { describeBugEvent } from "../events/describe-event.ts";
+import { Entries, type Entry } from "../history/entry-model.ts";
+import { indexChange, indexNewBug } from "../search/word-index.ts";
+import { Bugs, type LoadedBug, toDocument } from "./bug-model.ts";
+
+/** What to say in the event. Whatever is left out is empty, and `notify` is false. */
+export type Announcement = Partial<Omit<BugEventData, "bug" | "names">> & { imported?: boolean };
+
+function announce(transaction: Transaction, viewer: Viewer, bug: BugRecord, isNew: boolean, said: Announcement): void {
+  const { imported, ...details } = said;
+  const type = imported ? events.bugImported : isNew ? events.bugCreated : events.bugChanged;
+  transaction.emit(type, String(bug.id), describeBugEvent(viewer, bug, details));
+}
+
+/** Writes a new bug, its entries and its event. The first entry has the sequence 0 and holds the description. */
+export async function insertBug(
+  db: Database,
+  transaction: Transaction,
+  viewer: Viewer,
+  { entries, ...loaded }: LoadedBug & { entries: Entry[] },
+  announcement: Announcement,
+): Promise<void> {
+  const { session } = transaction;
+  const index = await indexNewBug(db, transaction, loaded.bug, entries);
+  await Bugs(db).insertMany([{ ...toDocument(loaded), ...index }], { session, lean: true });
+  await Entries(db).insertMany(entries, { session, lean: true });
+  announce(transaction, viewer, loaded.bug, true, announcement);
+}
+
+/** Writes what differs in a bug, its new entries and its event. `rewritten` says that older comments changed. */
+export async function replaceBug(
+  db: Database,
+  transaction: Transaction,
+  viewer: Viewer,
+  change: { before: LoadedBug; after: LoadedBug; entries: Entry[]; rewritten?: boolean },
+  announcement: Announcement,
+): Promise<void> {
+  const { session } = transaction;
+  const { before, entries, rewritten = false } = change;
+  const after = { ...change.after, tally: { ...change.after.tally, writes: (before.tally.writes ?? 0) + 1 } };
+  if (entries.length > 0) await Entries(db).insertMany(entries, { session, lean: true });
+
+  const old = new Map(Object.entries(toDocument(before)));
+  const differing = Object.entries(toDocument(after)).filter(
+    ([name, value]) => value !== old.get(name) && JSON.stringify(value) !== JSON.stringify(old.get(name)),
+  );
+  const index = await indexChange(db, transaction, { before: before.bug, after: after.bug, entries, rewritten });
+  await Bugs(db).updateOne({ _id: after.bug.id }, { ...index, $set: Object.fromEntries(differing) }, { session });
+  announce(transaction, viewer, after.bug, false, announcement);
+}

@@ -1,0 +1,80 @@
+import {
+  type Caller,
+  Catalog,
+  type CatalogData,
+  differences,
+  events,
+  type Field,
+  type Option,
+  type Product,
+} from "@lacewing/contracts";
+import { newId, type Transaction } from "@lacewing/service";
+import { takeTurn } from "../counters.ts";
+import type { Needs } from "../needs.ts";
+import { Fields, loadCatalog, Options, Products } from "./catalog-models.ts";
+
+/** Each `put` creates or replaces by id, and records the event. `catalog` always holds what was put so far. */
+export interface CatalogEditor extends Transaction {
+  readonly catalog: Catalog;
+  putProduct(product: Product): Promise<Product>;
+  putField(field: Field): Promise<Field>;
+  putOption(option: Option): Promise<Option>;
+  /** Puts a new option after the others of its field and product. */
+  addOption(given: Pick<Option, "field" | "name"> & Partial<Option>): Promise<Option>;
+}
+
+export function newOption(given: Pick<Option, "field" | "name" | "order"> & Partial<Option>): Option {
+  return { id: newId(), product: null, formerNames: [], description: "", isDefault: false, retired: false, ...given };
+}
+
+const kinds = {
+  products: { model: Products, event: events.productChanged },
+  fields: { model: Fields, event: events.fieldChanged },
+  options: { model: Options, event: events.optionChanged },
+};
+
+/** The one way to change products, fields and options. Edits take turns, so a check of the catalog stays true. */
+export function editCatalog<Result>(
+  { db, transact, queue }: Needs,
+  caller: Caller,
+  work: (editor: CatalogEditor) => Promise<Result>,
+): Promise<Result> {
+  return queue("catalog", () =>
+    transact(async (transaction) => {
+      const { session, emit } = transaction;
+      await takeTurn(db, transaction, "catalog");
+      let data = await loadCatalog(db, session);
+      let indexed: Catalog | undefined;
+
+      async function put<Item extends Product | Field | Option>(kind: keyof CatalogData, item: Item): Promise<Item> {
+        const { id, name } = item;
+        const before = data[kind].find((each) => each.id === id);
+        const changes = differences(before ?? { id }, item);
+        if (changes.length === 0) return item;
+        await db
+          .collection<{ _id: string }>(kinds[kind].model(db).collection.name)
+          .replaceOne({ _id: id }, item, { session, upsert: true });
+        emit(kinds[kind].event, id, { actor: caller.id, action: before ? "changed" : "created", id, name, changes });
+        data = { ...data, [kind]: [...data[kind].filter((each) => each !== before), item] };
+        indexed = undefined;
+        return item;
+      }
+
+      return work({
+        ...transaction,
+        get catalog() {
+          indexed ??= new Catalog(data);
+          return indexed;
+        },
+        putProduct: (product) => put("products", product),
+        putField: (field) => put("fields", field),
+        putOption: (option) => put("options", option),
+        addOption(given) {
+          const others = data.options.filter((each) => each.field === given.field);
+          const order = others.reduce((last, each) => Math.max(last, each.order), -1) + 1;
+          return put("options", newOption({ order, ...given }));
+        },
+      });
+    }),
+  );
+}

@@ -1,0 +1,121 @@
+import { presentBug } from "@lacewing/access";
+import {
+  type BugRecord,
+  type Caller,
+  invalid,
+  newBugRecord,
+  type OutputOf,
+  type ops,
+  type Product,
+  type RequestOf,
+} from "@lacewing/contracts";
+import { idOf, isDuplicateKey, newId, type Transaction } from "@lacewing/service";
+import { getBug } from "../bugs/find-bug.ts";
+import { readDetail } from "../bugs/present-bugs.ts";
+import { insertBug } from "../bugs/store-bug.ts";
+import { mentionsIn } from "../comments/mentions.ts";
+import { nextNumber } from "../counters.ts";
+import type { Entry } from "../history/entry-model.ts";
+import { checkLinks } from "../links/check-links.ts";
+import { mirrorLinks } from "../links/mirror-links.ts";
+import { type Actor, actorOf, type Needs } from "../needs.ts";
+import { abilitiesOn, choicesOn } from "../rules/abilities.ts";
+import { checkAllowed } from "../rules/can-change.ts";
+import { confirms, stepsOf } from "../rules/steps.ts";
+import { withComponentPeople, withDefaults } from "./defaults.ts";
+import { diffBugs } from "./diff-bugs.ts";
+import { withGivenValues } from "./edit-bug.ts";
+import { readGivenValues } from "./given-values.ts";
+import { checkAliasIsFree, getOpenProduct, nextKey } from "./identity.ts";
+import { onlyOnce } from "./repeated-requests.ts";
+import { checkRequired, checkTransition } from "./settle.ts";
+
+type Filing = RequestOf<typeof ops.createBug>;
+
+/** The bug that someone gets who sets nothing. Rules judge a filing as that bug's reporter editing it. */
+function blankBug({ caller, catalog }: Actor, product: Product): BugRecord {
+  const unset = { id: 0, key: "", summary: "", status: "", component: "" };
+  const createdAt = new Date().toISOString();
+  const bug = withDefaults(catalog, newBugRecord({ ...unset, product: product.id, reporter: idOf(caller), createdAt }));
+  return { ...bug, everConfirmed: confirms({ catalog }, bug.status) };
+}
+
+async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, filing: Filing): Promise<BugRecord> {
+  const { db } = needs;
+  const { catalog } = actor;
+  const { description, ...values } = filing;
+  const product = getOpenProduct(actor, filing.product);
+  const blank = blankBug(actor, product);
+  const { reporter, createdAt } = blank;
+
+  // Validate
+  const wanted = await withGivenValues(db, transaction, actor, blank, readGivenValues(catalog, values));
+  const requested = diffBugs(catalog, blank, wanted);
+  const asked = new Set(requested.map(({ field }) => field));
+  checkRequired(catalog, null, wanted);
+  if (!catalog.isOpen(wanted.status) || wanted.resolution !== null || wanted.duplicateOf !== null) {
+    throw invalid("newBugIsOpen", { field: "status" });
+  }
+
+  // Authorise. What a bug cannot be filed without is nobody's to forbid.
+  const optional = requested.filter(({ field }) => field === "status" || !catalog.field(field)?.required);
+  const steps = optional.flatMap((change) => stepsOf(actor, blank, change));
+  checkAllowed(actor, blank, steps, { unlessDenied: true });
+  checkTransition(
+    { catalog, before: blank, asked, comment: { private: false }, editor: reporter, at: createdAt },
+    wanted,
+  );
+  await checkAliasIsFree(db, transaction, wanted);
+
+  // Write
+  const [id, key] = await Promise.all([nextNumber(db, "bugs"), nextKey(db, product)]);
+  const everConfirmed = confirms(actor, wanted.status);
+  const bug = { ...withComponentPeople(catalog, wanted, null, asked), id, key, everConfirmed };
+  await checkLinks(db, transaction, bug, requested);
+  const entry: Entry = {
+    ...{ _id: newId(), bug: id, sequence: 0, revision: 1, author: reporter, at: createdAt, changes: [] },
+    comment: { number: 0, text: description, format: "markdown", private: false, editedAt: null },
+    attachment: null,
+    private: false,
+  };
+  const tally = { entries: 0, comments: 0, attachments: 0 };
+  const comment = { id: entry._id, private: false, author: reporter };
+  const said = { entry: entry._id, comment, mentioned: mentionsIn(description, actor.directory), notify: true };
+  await insertBug(db, transaction, actor, { bug, tally, entries: [entry] }, said);
+  await mirrorLinks(needs, transaction, actor, bug, requested);
+  return bug;
+}
+
+export async function createBug(
+  needs: Needs,
+  caller: Caller,
+  { idempotencyKey: key, ...filing }: RequestOf<typeof ops.createBug>,
+): Promise<OutputOf<typeof ops.createBug>> {
+  const actor = await actorOf(needs, caller);
+  let filed: BugRecord | undefined;
+  const attempt = (): Promise<number> =>
+    onlyOnce(needs, { caller, key, content: filing }, async (transaction) => {
+      filed = await fileBug(needs, transaction, actor, filing);
+      return filed.id;
+    });
+  // An import that runs meanwhile can take the number or the key first.
+  const id = await attempt().catch((error: unknown) => (isDuplicateKey(error) ? attempt() : Promise.reject(error)));
+  return readDetail(needs.db, actor, filed?.id === id ? filed : (await getBug(needs.db, actor, id)).bug);
+}
+
+export async function describeNewBug(
+  needs: Needs,
+  caller: Caller,
+  input: RequestOf<typeof ops.describeNewBug>,
+): Promise<OutputOf<typeof ops.describeNewBug>> {
+  const actor = await actorOf(needs, caller);
+  const blank = blankBug(actor, getOpenProduct(actor, input.product));
+  const can = abilitiesOn(actor, blank, "filing");
+  const choices = choicesOn(actor, blank, "filing");
+  for (const field of actor.catalog.fieldsOf(blank.product).filter(({ id, required }) => required && id !== "status")) {
+    if (!can.fields.includes(field.name)) can.fields.push(field.name);
+    const usable = actor.catalog.optionsOf(field.id, blank.product).filter(({ retired }) => !retired);
+    if (field.name in choices) choices[field.name] = usable.map(({ name }) => name);
+  }
+  return { can, choices, defaults: presentBug(actor, new Map(), blank) };
+}

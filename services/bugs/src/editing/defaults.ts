@@ -1,0 +1,60 @@
+import {
+  type BugRecord,
+  type Catalog,
+  type Field,
+  hasOptions,
+  holdsList,
+  readField,
+  type StoredValue,
+  withField,
+} from "@lacewing/contracts";
+
+/** The options marked as default. A product with one open component needs no mark. */
+export function defaultOf(catalog: Catalog, field: Field, product: string): StoredValue {
+  const usable = catalog.optionsOf(field.id, product).filter(({ retired }) => !retired);
+  const marked = usable.filter(({ isDefault }) => isDefault).map(({ id }) => id);
+  if (holdsList(field)) return marked;
+  const only = field.id === "component" && usable.length === 1 ? usable[0]?.id : undefined;
+  return marked[0] ?? only ?? null;
+}
+
+export function withDefaults(catalog: Catalog, blank: BugRecord): BugRecord {
+  return catalog
+    .fieldsOf(blank.product)
+    .filter((field) => hasOptions(field) && field.type !== "flags" && field.id !== "resolution")
+    .reduce((bug, field) => withField(bug, field, defaultOf(catalog, field, bug.product)), blank);
+}
+
+/** The bug in another product, with that product's component, version and milestone of the same name or by default. */
+export function movedTo(catalog: Catalog, from: BugRecord, product: string): BugRecord {
+  return catalog.fields
+    .filter((field) => field.perProduct)
+    .reduce(
+      (bug, field) => {
+        const name = catalog.option(String(readField(from, field)))?.name;
+        const namesake = name
+          ? catalog.findOptions(field.id, name, product).find(({ retired }) => !retired)
+          : undefined;
+        return withField(bug, field, namesake?.id ?? defaultOf(catalog, field, product));
+      },
+      { ...from, product },
+    );
+}
+
+/** A new component brings its people, in place of none or of those that the old component had brought. */
+export function withComponentPeople(
+  catalog: Catalog,
+  bug: BugRecord,
+  formerComponent: string | null,
+  asked: ReadonlySet<string>,
+): BugRecord {
+  const [former, now] = [catalog.option(formerComponent), catalog.option(bug.component)];
+  const pick = (id: "assignee" | "qaContact", old?: string | null, fresh?: string | null): string | null =>
+    !asked.has(id) && fresh && (bug[id] === null || bug[id] === old) ? fresh : bug[id];
+  return {
+    ...bug,
+    assignee: pick("assignee", former?.defaultAssignee, now?.defaultAssignee),
+    qaContact: pick("qaContact", former?.defaultQaContact, now?.defaultQaContact),
+    cc: [...new Set([...bug.cc, ...(now?.defaultCc ?? [])])],
+  };
+}

@@ -1,0 +1,19 @@
+import { ops } from "@lacewing/contracts";
+import { type Handler, handle } from "@lacewing/service";
+import { readDetail } from "../bugs/present-bugs.ts";
+import { actorOf, type Needs } from "../needs.ts";
+import { updateBugs } from "./bulk-edit.ts";
+import { createBug, describeNewBug } from "./create-bug.ts";
+import { editBug, toEdit } from "./edit-bug.ts";
+
+export const editingHandlers: Handler<Needs>[] = [
+  handle(ops.createBug, createBug),
+  handle(ops.describeNewBug, describeNewBug),
+  handle(ops.updateBugs, updateBugs),
+
+  handle(ops.updateBug, async (needs, caller, { bug: reference, revision, idempotencyKey, ...edit }) => {
+    const actor = await actorOf(needs, caller);
+    const { bug } = await editBug(needs, actor, { reference, revision, idempotencyKey, ...toEdit(edit) });
+    return readDetail(needs.db, actor, bug);
+  }),
+];

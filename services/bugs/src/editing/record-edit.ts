@@ -1,0 +1,78 @@
+import type { BugRecord, StoredChange } from "@lacewing/contracts";
+import { type Database, idOf, newId, type Transaction } from "@lacewing/service";
+import type { Attachment } from "../attachments/attachment-model.ts";
+import type { LoadedBug } from "../bugs/bug-model.ts";
+import { replaceBug } from "../bugs/store-bug.ts";
+import { mentionsIn } from "../comments/mentions.ts";
+import { type Entry, isAllPrivate } from "../history/entry-model.ts";
+import type { Actor } from "../needs.ts";
+
+export interface NewComment {
+  text: string;
+  private: boolean;
+}
+
+/** An edit that has passed every check. */
+export interface CheckedEdit {
+  before: LoadedBug;
+  after?: BugRecord;
+  changes?: StoredChange[];
+  comment?: NewComment;
+  attachment?: { before: Attachment | null; after: Attachment };
+  batch?: string;
+  /** False for housekeeping, which sends no mail. */
+  notify?: boolean;
+}
+
+const countsFor = (attachment: Attachment | null | undefined): number => Number(attachment?.private === false);
+
+/** Writes the bug, its history entry and its event. */
+export async function recordEdit(
+  db: Database,
+  transaction: Transaction,
+  actor: Actor,
+  { before, after = before.bug, changes = [], comment, attachment, batch, notify = true }: CheckedEdit,
+): Promise<{ bug: BugRecord; entry: Entry }> {
+  const [author, at] = [idOf(actor.caller), new Date().toISOString()];
+  const numbered = Number(comment?.private === false);
+  const tally = {
+    entries: before.tally.entries + 1,
+    comments: before.tally.comments + numbered,
+    attachments: before.tally.attachments + Number(attachment?.before === null),
+  };
+  const parts: Pick<Entry, "sequence" | "changes" | "comment"> = {
+    sequence: tally.entries,
+    changes,
+    comment: comment
+      ? { ...comment, number: numbered ? tally.comments : null, format: "markdown", editedAt: null }
+      : null,
+  };
+  const isPrivate = isAllPrivate(parts, attachment?.after ?? null);
+  const counted = {
+    ...after,
+    commentCount: after.commentCount + numbered,
+    attachmentCount: after.attachmentCount + countsFor(attachment?.after) - countsFor(attachment?.before),
+  };
+  const unseen = isPrivate && counted.attachmentCount === after.attachmentCount;
+  const bug = unseen ? counted : { ...counted, revision: after.revision + 1, updatedAt: at };
+  const entry: Entry = {
+    ...{ _id: newId(), bug: bug.id, revision: bug.revision, author, at, ...parts },
+    attachment: attachment?.after._id ?? null,
+    private: isPrivate,
+  };
+
+  const file = attachment?.after;
+  await replaceBug(
+    db,
+    transaction,
+    actor,
+    { before, after: { bug, tally }, entries: [entry] },
+    {
+      ...{ entry: entry._id, changes, notify, batch: batch ?? null },
+      comment: comment ? { id: entry._id, private: comment.private, author } : null,
+      attachment: file ? { id: file._id, private: file.private, author: file.author } : null,
+      mentioned: comment ? mentionsIn(comment.text, actor.directory) : [],
+    },
+  );
+  return { bug, entry };
+}

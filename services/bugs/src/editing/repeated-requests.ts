@@ -1,0 +1,36 @@
+import { createHash } from "node:crypto";
+import { type Caller, conflict } from "@lacewing/contracts";
+import { defineModel, type Transaction } from "@lacewing/service";
+import type { Needs } from "../needs.ts";
+
+export const Requests = defineModel<{ _id: string; content: string; result: unknown; expiresAt: Date }>("requests", {
+  _id: String,
+  content: String,
+  result: Object,
+  expiresAt: Date,
+});
+
+const KEPT_MS = 7 * 24 * 3_600_000;
+
+const digest = (value: unknown): string => createHash("sha256").update(JSON.stringify(value)).digest("base64url");
+
+/** Runs `work` in a transaction, unless this caller has sent the key before: then it gives the result of that time. */
+export function onlyOnce<Result>(
+  { db, transact }: Needs,
+  request: { caller: Caller; key: string | undefined; content: unknown },
+  work: (transaction: Transaction) => Promise<Result>,
+): Promise<Result> {
+  if (request.key === undefined) return transact(work);
+  const [_id, content] = [digest([request.caller.id, request.key]), digest(request.content)];
+  return transact(async (transaction) => {
+    const { session } = transaction;
+    const earlier = await Requests(db).findById(_id, null, { session }).lean();
+    if (earlier && earlier.content !== content) throw conflict("idempotencyKeyReused");
+    if (earlier) return earlier.result as Result;
+    // Written first, so that a twin that arrives meanwhile conflicts before it does any work.
+    await Requests(db).insertOne({ _id, content, expiresAt: new Date(Date.now() + KEPT_MS) }, { session });
+    const result = await work(transaction);
+    await Requests(db).updateOne({ _id }, { result }, { session });
+    return result;
+  });
+}

@@ -1,0 +1,59 @@
+import type { StoredChange, TextFormat } from "@lacewing/contracts";
+import { type Database, defineModel } from "@lacewing/service";
+
+export interface StoredComment {
+  /** 0 for the description. A private comment takes none, so that no gap gives it away. */
+  number: number | null;
+  text: string;
+  format: TextFormat;
+  private: boolean;
+  editedAt: string | null;
+}
+
+/** One edit of a bug. Its id is also its comment's. The filing is the entry with the sequence 0. */
+export interface Entry {
+  _id: string;
+  bug: number;
+  sequence: number;
+  /** The bug's revision afterwards. */
+  revision: number;
+  author: string;
+  at: string;
+  /** Changes of an attachment's properties have fields such as `attachment.obsolete`. */
+  changes: StoredChange[];
+  comment: StoredComment | null;
+  /** The attachment that it added or changed. */
+  attachment: number | null;
+  /** Nothing in it is for all who see the bug. */
+  private: boolean;
+}
+
+export const Entries = defineModel<Entry>("entries", {
+  _id: String,
+  bug: Number,
+  sequence: Number,
+  revision: Number,
+  author: String,
+  at: String,
+  changes: [Object],
+  comment: Object,
+  attachment: Number,
+  private: Boolean,
+});
+
+export function findFiling(db: Database, bug: number): Promise<Entry | null> {
+  return Entries(db).findOne({ bug, sequence: 0 }).lean();
+}
+
+export function commentPart({ author, comment }: Entry): { private: boolean; author: string } {
+  return { author, private: comment?.private ?? false };
+}
+
+/** The value of an entry's `private`. The filing itself is never private, though its description can be. */
+export function isAllPrivate(
+  entry: Pick<Entry, "sequence" | "changes" | "comment">,
+  attachment: { private: boolean } | null,
+): boolean {
+  const changesBug = entry.changes.some(({ field }) => !field.startsWith("attachment."));
+  return entry.sequence > 0 && !changesBug && entry.comment?.private !== false && attachment?.private !== false;
+}

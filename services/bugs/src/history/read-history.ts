@@ -1,0 +1,83 @@
+import { visibleParts } from "@lacewing/access";
+import {
+  type BugRecord,
+  type Caller,
+  type EntryView,
+  invalid,
+  type List,
+  limits,
+  notFound,
+  ops,
+} from "@lacewing/contracts";
+import { type Database, type Handler, handle } from "@lacewing/service";
+import { findAttachments } from "../attachments/attachment-model.ts";
+import { findLinks, getBug } from "../bugs/find-bug.ts";
+import { type Actor, actorOf, type Needs } from "../needs.ts";
+import { Entries, type Entry } from "./entry-model.ts";
+import { linksOfEntries, presentEntries } from "./present-entries.ts";
+
+/** A cursor is the id of the last entry read. A sequence would show by its gaps where private entries are. */
+async function sequenceAt(db: Database, bug: number, cursor: string | undefined, start: number): Promise<number> {
+  if (!cursor) return start;
+  const last = await Entries(db).findOne({ _id: cursor, bug }, { sequence: 1 }).lean();
+  if (!last) throw invalid("badCursor", { field: "cursor" });
+  return last.sequence + 1;
+}
+
+function sizeOf({ comment, changes }: Entry): number {
+  return Buffer.byteLength(comment?.text ?? "") + (changes.length > 0 ? JSON.stringify(changes).length : 0);
+}
+
+/** A page of the entries that the caller may see, which ends early once it holds much text. */
+export async function readEntries(
+  db: Database,
+  caller: Caller,
+  bug: BugRecord,
+  { limit, cursor, commentsOnly }: { limit: number; cursor?: string; commentsOnly?: boolean },
+): Promise<List<Entry>> {
+  const filter = {
+    bug: bug.id,
+    sequence: { $gte: await sequenceAt(db, bug.id, cursor, commentsOnly ? 1 : 0) },
+    ...(commentsOnly ? { comment: { $ne: null } } : {}),
+    ...visibleParts(caller, bug.product, commentsOnly ? "comment.private" : "private"),
+  };
+  const found = db
+    .collection<Entry>(Entries(db).collection.name)
+    .find(filter, { sort: { sequence: 1 }, limit: limit + 1 });
+  const items: Entry[] = [];
+  let bytes = 0;
+  for await (const entry of found) {
+    bytes += sizeOf(entry);
+    if (items.length === limit || (items.length > 1 && bytes > limits.pageBytes)) {
+      return { items, next: items.at(-1)?._id ?? null };
+    }
+    items.push(entry);
+  }
+  return { items, next: null };
+}
+
+export async function showEntries(db: Database, actor: Actor, bug: BugRecord, entries: Entry[]): Promise<EntryView[]> {
+  const [links, attachments] = await Promise.all([
+    findLinks(db, actor, linksOfEntries(actor.catalog, entries)),
+    entries.some(({ attachment }) => attachment !== null) ? findAttachments(db, actor.caller, bug) : [],
+  ]);
+  return presentEntries(actor, bug, entries, { links, attachments });
+}
+
+export const historyHandlers: Handler<Needs>[] = [
+  handle(ops.listHistory, async (needs, caller, { bug: reference, ...request }) => {
+    const actor = await actorOf(needs, caller);
+    const { bug } = await getBug(needs.db, actor, reference);
+    const { items, next } = await readEntries(needs.db, caller, bug, request);
+    return { items: await showEntries(needs.db, actor, bug, items), next };
+  }),
+
+  handle(ops.getEntry, async (needs, caller, input) => {
+    const actor = await actorOf(needs, caller);
+    const { bug } = await getBug(needs.db, actor, input.bug);
+    const filter = { _id: input.entry, bug: bug.id, ...visibleParts(caller, bug.product) };
+    const [entry] = await showEntries(needs.db, actor, bug, await Entries(needs.db).find(filter).lean());
+    if (!entry) throw notFound("noSuchEntry");
+    return entry;
+  }),
+];

@@ -1,0 +1,3 @@
+import type { Database } from "@lacewing/service";
+
+export async function createImportIndexes(_db: Database): Promise<void> {}

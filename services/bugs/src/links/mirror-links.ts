@@ -1,0 +1,60 @@
+import { canSeeBug } from "@lacewing/access";
+import { type BugRecord, isProblem, itemsOf, ops, type StoredChange } from "@lacewing/contracts";
+import type { Transaction } from "@lacewing/service";
+import { loadBug } from "../bugs/find-bug.ts";
+import { diffBugs } from "../editing/diff-bugs.ts";
+import { recordEdit } from "../editing/record-edit.ts";
+import type { Actor, Needs } from "../needs.ts";
+import { checkAllowed } from "../rules/can-change.ts";
+import { stepsOf } from "../rules/steps.ts";
+
+export const opposites = { dependsOn: "blocks", blocks: "dependsOn", related: "related" } as const;
+const linkFields = Object.keys(opposites) as (keyof typeof opposites)[];
+
+/** The other bug, with its links to `bug` as `bug` has them. */
+function facing(bug: BugRecord, other: BugRecord, changes: StoredChange[]): BugRecord {
+  const mirrored = { ...other };
+  for (const field of linkFields.filter((each) => changes.some((change) => change.field === each))) {
+    const rest = other[opposites[field]].filter((id) => id !== bug.id);
+    mirrored[opposites[field]] = bug[field].includes(other.id) ? [...rest, bug.id] : rest;
+  }
+  return mirrored;
+}
+
+/** The reporter of a duplicate follows the original, unless being on its CC would show them what they cannot see. */
+async function withReporter({ bus }: Needs, actor: Actor, duplicate: BugRecord, original: BugRecord) {
+  const { reporter } = duplicate;
+  if (original.reporter === reporter || original.cc.includes(reporter)) return original;
+  try {
+    const { caller } = await bus.client.call(ops.actFor, { person: reporter });
+    return canSeeBug(caller, actor.catalog, original) ? { ...original, cc: [...original.cc, reporter] } : original;
+  } catch (error) {
+    if (isProblem(error, 404)) return original;
+    throw error;
+  }
+}
+
+/** Brings the far ends of the links that an edit changed into line, each with an entry in its own history. */
+export async function mirrorLinks(
+  needs: Needs,
+  transaction: Transaction,
+  actor: Actor,
+  bug: BugRecord,
+  changes: StoredChange[],
+  batch?: string,
+): Promise<void> {
+  const original = changes.some(({ field }) => field === "duplicateOf") ? bug.duplicateOf : null;
+  const linked = changes.flatMap(({ field, from, to }) => (field in opposites ? [from, to].flatMap(itemsOf) : []));
+  for (const id of new Set([...linked, ...itemsOf(original)])) {
+    // An imported link can lead to a bug that did not come along.
+    const before = await loadBug(needs.db, { _id: id }, transaction.session);
+    if (!before) continue;
+    const mirrored = facing(bug, before.bug, changes);
+    const steps = diffBugs(actor.catalog, before.bug, mirrored).flatMap((change) => stepsOf(actor, before.bug, change));
+    checkAllowed(actor, before.bug, steps, { unlessDenied: true });
+
+    const after = id === original ? await withReporter(needs, actor, bug, mirrored) : mirrored;
+    const own = diffBugs(actor.catalog, before.bug, after);
+    if (own.length > 0) await recordEdit(needs.db, transaction, actor, { before, after, changes: own, batch });
+  }
+}

@@ -1,0 +1,20 @@
+import type { Viewer } from "@lacewing/access";
+import type { Caller, Catalog, Directory, Rule } from "@lacewing/contracts";
+import type { Cached, KeyedQueue, Runtime } from "@lacewing/service";
+
+export interface Needs extends Runtime {
+  catalog: Cached<Catalog>;
+  directory: Cached<Directory>;
+  rules: Cached<Rule[]>;
+  queue: KeyedQueue;
+}
+
+/** A caller, with the reference data that decides what they see and may change. */
+export interface Actor extends Viewer {
+  rules: Rule[];
+}
+
+export async function actorOf(needs: Needs, caller: Caller): Promise<Actor> {
+  const [catalog, directory, rules] = await Promise.all([needs.catalog(), needs.directory(), needs.rules()]);
+  return { caller, catalog, directory, rules };
+}

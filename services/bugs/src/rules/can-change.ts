@@ -1,0 +1,113 @@
+import { roleIn } from "@lacewing/access";
+import {
+  type BugRecord,
+  type Caller,
+  type Problem,
+  type Relation,
+  type Rule,
+  type RuleAction,
+  refused,
+} from "@lacewing/contracts";
+import type { Actor } from "../needs.ts";
+
+/** One thing that an edit does, as rules see it. */
+export interface Step {
+  /** The field's id, and the actions that this also counts as; or an action alone. */
+  subjects: string[];
+  /** Stored values as text, "" for none. Left out, the question is whether any value would do. */
+  from?: string;
+  to?: string;
+}
+
+export type Decision =
+  | { allowed: true; reason: "rule"; rule: Rule }
+  | { allowed: false; reason: "rule"; rule: Rule }
+  | { allowed: false; reason: "guest" | "productReadOnly" | "statusReadOnly" | "noRule" };
+
+type Judge = Pick<Actor, "caller" | "catalog" | "rules">;
+
+function isRelated({ id }: Caller, bug: BugRecord, relation: Relation): boolean {
+  return id !== null && (relation === "cc" ? bug.cc.includes(id) : bug[relation] === id);
+}
+
+/** `*` stands for any text, and `@example.com` for `*@example.com`. */
+function matchesAddress(pattern: string, address: string | null): boolean {
+  const parts = pattern.replace(/^@/, "*@").split("*");
+  const literal = parts.map((part) => part.replace(/[\\^$.+?()[\]{}|]/g, "\\$&"));
+  return address !== null && new RegExp(`^${literal.join(".*")}$`, "i").test(address);
+}
+
+function coversPerson(rule: Rule, caller: Caller, bug: BugRecord): boolean {
+  return (
+    (rule.products.length === 0 || rule.products.includes(bug.product)) &&
+    (rule.roles.length === 0 || rule.roles.includes(roleIn(caller, bug.product))) &&
+    (rule.groups.length === 0 || rule.groups.some((group) => caller.groups.includes(group))) &&
+    (rule.relations.length === 0 || rule.relations.some((relation) => isRelated(caller, bug, relation))) &&
+    (rule.emailPattern === "" || matchesAddress(rule.emailPattern, caller.email))
+  );
+}
+
+function coversStep(rule: Rule, step: Step): boolean {
+  const holds = (values: string[], value: string | undefined): boolean =>
+    values.length === 0 || (value === undefined ? rule.effect === "allow" : values.includes(value));
+  return (
+    (rule.fields.length === 0 || step.subjects.some((subject) => rule.fields.includes(subject))) &&
+    holds(rule.from, step.from) &&
+    holds(rule.to, step.to)
+  );
+}
+
+/** Why someone may change nothing at all on a bug, whatever the rules say. */
+function barrier({ caller, catalog }: Judge, bug: BugRecord): Decision | undefined {
+  const role = roleIn(caller, bug.product);
+  if (role === "guest") return { allowed: false, reason: "guest" };
+  if (role === "manager") return undefined;
+  if (catalog.product(bug.product)?.readOnly) return { allowed: false, reason: "productReadOnly" };
+  return catalog.option(bug.status)?.readOnly ? { allowed: false, reason: "statusReadOnly" } : undefined;
+}
+
+/** Decides steps on a bug as it stands before the edit: the first rule that covers a step wins, and none is a no. */
+export function deciderFor(judge: Judge, bug: BugRecord): (step: Step) => Decision {
+  const barred = barrier(judge, bug);
+  if (barred) return () => barred;
+  const own = judge.rules.filter((rule) => coversPerson(rule, judge.caller, bug));
+  return (step) => {
+    const rule = own.find((each) => coversStep(each, step));
+    if (!rule) return { allowed: false, reason: "noRule" };
+    return rule.effect === "allow" ? { allowed: true, reason: "rule", rule } : { allowed: false, reason: "rule", rule };
+  };
+}
+
+export function mayDo(judge: Judge, bug: BugRecord, action: RuleAction): boolean {
+  return deciderFor(judge, bug)({ subjects: [action] }).allowed;
+}
+
+export function isWritable(judge: Judge, bug: BugRecord): boolean {
+  return !barrier(judge, bug);
+}
+
+function refusal({ catalog }: Judge, decision: Decision, subject = ""): Problem {
+  const field = catalog.field(subject)?.name ?? subject;
+  if (decision.reason === "rule") return refused("ruleDenies", { field, rule: decision.rule.name });
+  if (decision.reason === "noRule") return refused("noRuleAllows", { field });
+  if (decision.reason === "guest") return refused("guestsOnlyRead");
+  return decision.reason === "productReadOnly" ? refused("productReadOnly") : refused("statusReadOnly");
+}
+
+export function checkWritable(judge: Judge, bug: BugRecord): void {
+  const barred = barrier(judge, bug);
+  if (barred) throw refusal(judge, barred);
+}
+
+/**
+ * Throws a refusal that names the rule. With `unlessDenied`, a step that no rule covers is allowed: that is how a
+ * filing is judged, and the far end of a link.
+ */
+export function checkAllowed(judge: Judge, bug: BugRecord, steps: Step[], { unlessDenied = false } = {}): void {
+  const decide = deciderFor(judge, bug);
+  for (const step of steps) {
+    const decision = decide(step);
+    if (decision.allowed || (unlessDenied && decision.reason === "noRule")) continue;
+    throw refusal(judge, decision, step.subjects[0]);
+  }
+}
