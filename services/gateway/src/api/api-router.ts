@@ -1,0 +1,84 @@
+import { STATUS_CODES } from "node:http";
+import { allOperations, invalid, notFound, type Operation, Problem, type Route } from "@lacewing/contracts";
+import express, { type NextFunction, type Request, type Response, type Router } from "express";
+import { z } from "zod";
+import type { Gateway } from "../gateway.ts";
+import { sendDownload } from "../visits/send-download.ts";
+import { Visit } from "../visits/visit.ts";
+import { asyncApiDocument } from "./asyncapi.ts";
+import { openApiDocument } from "./openapi.ts";
+
+/** Whatever its Content-Type says, since `curl -d` gives the wrong one. */
+const readJson = express.json({ limit: "8mb", type: () => true });
+
+function takes(op: Operation, property: string): boolean {
+  return op.input instanceof z.ZodObject && property in op.input.shape;
+}
+
+function inputOf(op: Operation, request: Request): Record<string, unknown> {
+  const body: unknown = request.body ?? {};
+  if (typeof body !== "object" || Array.isArray(body)) throw invalid("badJson");
+  const fromHeaders = { idempotencyKey: request.get("idempotency-key"), contentType: request.get("content-type") };
+  const taken = Object.entries(fromHeaders).filter(([name, value]) => value !== undefined && takes(op, name));
+  return { ...Object.fromEntries(taken), ...request.query, ...body, ...request.params };
+}
+
+async function answer(visit: Visit, op: Operation, route: Route): Promise<void> {
+  const { request, response } = visit;
+  await visit.identify();
+  if (route.method !== "GET" && visit.caller.id !== null) visit.checkCsrf(request.get("x-csrf-token"));
+  const input = inputOf(op, request);
+  if (op.stream === "download") return sendDownload(response, await visit.download(op, input));
+  const output = await (op.stream === "upload" ? visit.upload(op, input, request) : visit.call(op, input));
+  response.status(route.status ?? 200).json(output);
+}
+
+/** RFC 9457. */
+function sendProblem({ request, response, words }: Visit, problem: Problem): void {
+  const { status, code, parameters, extra } = problem;
+  if (status === 401) response.set("WWW-Authenticate", "Bearer");
+  if (status === 429 || status === 503) response.set("Retry-After", String(extra.retryAfter ?? 2));
+  request.resume();
+  response.status(status).type("application/problem+json");
+  response.json({
+    ...{ type: `urn:lacewing:problem:${code}`, title: STATUS_CODES[status], status, detail: words.describe(problem) },
+    ...{ code, field: parameters.field, parameters, ...extra },
+  });
+}
+
+/** A route for each operation that declares one. */
+export function apiRouter(gateway: Gateway): Router {
+  const router = express.Router();
+  const { baseUrl } = gateway.settings;
+  router.get("/openapi.json", (_request, response) => void response.json(openApiDocument(baseUrl)));
+  router.get("/asyncapi.json", (_request, response) => void response.json(asyncApiDocument()));
+
+  // `{` sorts after letters, so that `/users/me` is tried before `/users/{user}`.
+  const routed = allOperations.flatMap((op) => (op.http ? { op, route: op.http } : []));
+  const paths = [...new Set(routed.map(({ route }) => route.path))].sort();
+  for (const path of paths) {
+    const entry = router.route(path.replace(/\{(\w+)\}/g, ":$1"));
+    const own = routed.filter(({ route }) => route.path === path);
+    for (const { op, route } of own) {
+      const method = route.method.toLowerCase() as Lowercase<Route["method"]>;
+      entry[method](op.stream === "upload" ? [] : [readJson], async (request: Request, response: Response) => {
+        const visit = new Visit(gateway, request, response);
+        await answer(visit, op, route).catch((error: unknown) => sendProblem(visit, visit.toProblem(error)));
+      });
+    }
+    entry.all((_request, response) => {
+      const methods = own.map(({ route }) => route.method).join(", ");
+      response.set("Allow", methods);
+      throw new Problem(405, "wrongMethod", { methods });
+    });
+  }
+
+  router.use(() => {
+    throw notFound("noSuchPage");
+  });
+  router.use((error: unknown, request: Request, response: Response, _next: NextFunction) => {
+    const visit = new Visit(gateway, request, response);
+    sendProblem(visit, visit.toProblem(error));
+  });
+  return router;
+}

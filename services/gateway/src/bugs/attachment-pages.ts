@@ -1,0 +1,79 @@
+import { type AttachmentView, invalid, ops } from "@lacewing/contracts";
+import { decodeText } from "@lacewing/service";
+import { Display } from "../fields/display.ts";
+import type { Page } from "../pages/page.ts";
+import { sendDownload } from "../visits/send-download.ts";
+import { formKey } from "./form-key.ts";
+import { attachmentItem } from "./timeline.ts";
+
+const PREVIEW_BYTES = 256 * 1_024;
+const PREVIEW_LINES = 3_000;
+const TEXTUAL = /^text\/|[/+](json|xml|javascript|x-sh|yaml)$/;
+
+/** Attaches the form's files, and answers how many there were. */
+export async function attachFiles(page: Page, bug: string): Promise<number> {
+  const { form } = page;
+  let count = 0;
+  for await (const { filename, contentType, body } of form.files) {
+    const properties = { description: form.text("fileDescription"), private: form.has("filePrivate") };
+    const idempotencyKey = formKey(form, count++, filename);
+    await page.upload(ops.addAttachment, { bug, filename, contentType, idempotencyKey, ...properties }, body);
+  }
+  return count;
+}
+
+export async function addAttachments(page: Page): Promise<void> {
+  const bug = page.param("bug");
+  if ((await attachFiles(page, bug)) === 0) throw invalid("required", { field: "file" });
+  page.redirect(`/bugs/${encodeURIComponent(bug)}`, { done: "attached" }, "attachments");
+}
+
+export async function sendAttachment(page: Page): Promise<void> {
+  const download = await page.download(ops.downloadAttachment, { attachment: page.param("attachment") });
+  await sendDownload(page.response, download, { save: page.query("save") !== undefined });
+}
+
+function kindOfLine(line: string): string {
+  if (/^(diff |index |Index: |={5}|--- |\+\+\+ )/.test(line)) return "file";
+  return { "@": "hunk", "+": "added", "-": "removed" }[line.charAt(0)] ?? "same";
+}
+
+/** The start of a text or a patch, line by line. */
+async function previewOf(page: Page, { id, patch, contentType, hasContent }: AttachmentView) {
+  if (!hasContent || !(patch || TEXTUAL.test(contentType))) return null;
+  const { body } = await page.download(ops.downloadAttachment, { attachment: id });
+  let bytes = Buffer.alloc(0);
+  for await (const chunk of body) {
+    bytes = Buffer.concat([bytes, chunk]);
+    if (bytes.length > PREVIEW_BYTES) break;
+  }
+  const cut = bytes.length > PREVIEW_BYTES;
+  // Cutting at the end of a line cannot split a character.
+  const whole = cut ? bytes.subarray(0, bytes.lastIndexOf("\n", PREVIEW_BYTES) + 1 || PREVIEW_BYTES) : bytes;
+  const lines = decodeText(whole).replace(/\n$/, "").split("\n");
+  return {
+    lines: lines.slice(0, PREVIEW_LINES).map((text) => ({ text, kind: patch ? kindOfLine(text) : "same" })),
+    cut: cut || lines.length > PREVIEW_LINES,
+  };
+}
+
+export async function showAttachment(page: Page): Promise<void> {
+  const attachment = await page.call(ops.getAttachment, { attachment: page.param("attachment") });
+  const [bug, preview, display] = await Promise.all([
+    page.call(ops.getBug, { bug: attachment.bug }),
+    previewOf(page, attachment),
+    Display.of(page),
+  ]);
+  await page.render("attachment/show", { bug, attachment: attachmentItem(display, attachment), preview });
+}
+
+export async function saveAttachment(page: Page): Promise<void> {
+  const { form } = page;
+  const { id } = await page.call(ops.updateAttachment, {
+    attachment: page.param("attachment"),
+    description: form.text("description"),
+    obsolete: form.has("obsolete"),
+    private: form.has("private"),
+  });
+  page.redirect(`/attachments/${id}`, { done: "saved" });
+}

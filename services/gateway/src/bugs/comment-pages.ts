@@ -1,0 +1,44 @@
+import { invalid, limits, notFound, ops } from "@lacewing/contracts";
+import { Display } from "../fields/display.ts";
+import type { Page } from "../pages/page.ts";
+import { commentItem } from "./timeline.ts";
+
+export async function showComment(page: Page): Promise<void> {
+  const [reference, id] = [page.param("bug"), page.param("comment")];
+  const [bug, { comment }, versions, display] = await Promise.all([
+    page.call(ops.getBug, { bug: reference }),
+    page.call(ops.getEntry, { bug: reference, entry: id }),
+    page.call(ops.listCommentVersions, { bug: reference, comment: id, limit: 100 }),
+    Display.of(page),
+  ]);
+  if (!comment) throw notFound("noSuchComment");
+  await page.render("bug/edit-comment", {
+    bug,
+    comment: commentItem(display, bug, comment),
+    versions: versions.items.map(({ author, createdAt, text }) => ({
+      author: display.person(author),
+      time: display.time(createdAt),
+      text,
+    })),
+  });
+}
+
+export async function saveComment(page: Page): Promise<void> {
+  const { form } = page;
+  const bug = page.param("bug");
+  const { id, number } = await page.call(ops.updateComment, {
+    bug,
+    comment: page.param("comment"),
+    text: form.has("text") ? form.text("text") : undefined,
+    private: form.has("private"),
+  });
+  page.redirect(`/bugs/${encodeURIComponent(bug)}`, { done: "saved" }, `c${number ?? id}`);
+}
+
+/** For the script that shows a preview without leaving the page. */
+export async function previewComment(page: Page): Promise<void> {
+  page.requireSignIn();
+  const text = page.form.text("text");
+  if (text.length > limits.text) throw invalid("tooLong", { field: "comment", limit: limits.text });
+  await page.render("bug/preview", { previewHtml: (await Display.of(page)).comment(text, "markdown") });
+}

@@ -1,0 +1,14 @@
+import { createHash } from "node:crypto";
+import type { Form } from "../pages/form.ts";
+
+/**
+ * The idempotency key of a form, from the random `once` that it was drawn with. Sending it twice gives one key;
+ * going back and sending something else gives another.
+ */
+export function formKey(form: Form, ...more: unknown[]): string | undefined {
+  if (!form.optional("once")) return undefined;
+  const content = form.entries.filter(([name]) => name !== "csrf");
+  return createHash("sha256")
+    .update(JSON.stringify([content, more]))
+    .digest("base64url");
+}

@@ -1,0 +1,67 @@
+import { randomUUID } from "node:crypto";
+import { canFileIn, shownValueOf } from "@lacewing/access";
+import { type Field, type InputOf, ops } from "@lacewing/contracts";
+import { Display } from "../fields/display.ts";
+import { changedValues, fieldInput } from "../fields/field-inputs.ts";
+import type { Page } from "../pages/page.ts";
+import { attachFiles } from "./attachment-pages.ts";
+import { formKey } from "./form-key.ts";
+
+const NOT_ON_FORM = ["product", "summary", "resolution", "duplicateOf", "spentHours"];
+const PROMINENT = ["component", "version", "severity", "priority", "assignee", "private"];
+
+export async function showNewBug(page: Page): Promise<void> {
+  page.requireSignIn();
+  const { form, caller } = page;
+  const display = await Display.of(page);
+  const open = display.catalog.products.filter((product) => canFileIn(caller, product));
+  const named = form.optional("product") ?? page.query("product") ?? (open.length === 1 ? open[0]?.key : undefined);
+  if (!named) {
+    const products = open.map(({ key, name, description }) => ({ key, name, description }));
+    return page.render("bug/create/choose-product", { products });
+  }
+
+  const { can, choices, defaults } = await page.call(ops.describeNewBug, { product: named });
+  const product = display.catalog.findProduct(defaults.product);
+  const offered = { ...choices, status: [defaults.status, ...can.statuses.map(({ name }) => name)] };
+  const fields = display.catalog
+    .fieldsOf(product?.id ?? "")
+    .filter((field) => can.fields.includes(field.name) && !NOT_ON_FORM.includes(field.id))
+    .map((field) => ({ field, input: fieldInput(display, field, shownValueOf(defaults, field), offered) }))
+    .filter(({ input }) => !/select|checkboxes|flags/.test(input.control) || input.options.length > 0);
+  const isProminent = ({ id, custom, required }: Field): boolean =>
+    PROMINENT.includes(id) || custom || (required && id !== "status");
+  const textOf = (name: string): string => form.optional(name) ?? page.query(name) ?? "";
+
+  await page.render("bug/create/create", {
+    product: { key: defaults.product, name: product?.name ?? defaults.product },
+    otherProducts: open.length > 1,
+    summary: textOf("summary"),
+    description: textOf("description"),
+    previewHtml: form.text("action") === "preview" ? display.comment(form.text("description"), "markdown") : null,
+    inputs: fields.filter(({ field }) => isProminent(field)).map(({ input }) => input),
+    moreInputs: fields.filter(({ field }) => !isProminent(field)).map(({ input }) => input),
+    canAttach: can.attach,
+    attachmentLimitMb: page.gateway.settings.attachmentLimitMb,
+    once: randomUUID(),
+  });
+}
+
+export async function fileBug(page: Page): Promise<void> {
+  const { form } = page;
+  if (form.text("action") === "preview") return showNewBug(page);
+  const input: InputOf<typeof ops.createBug> = {
+    ...changedValues(await Display.of(page), { relative: false }),
+    product: form.text("product"),
+    summary: form.text("summary"),
+    description: form.text("description"),
+    idempotencyKey: formKey(form),
+  };
+  const { key } = await page.call(ops.createBug, input);
+  // The bug exists now, so a file that fails must not lead back to the form.
+  const done = await attachFiles(page, key).then(
+    () => "filed",
+    () => "filedWithoutFiles",
+  );
+  page.redirect(`/bugs/${key}`, { done });
+}

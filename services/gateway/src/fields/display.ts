@@ -1,0 +1,152 @@
+import { canSeeProduct } from "@lacewing/access";
+import {
+  type Catalog,
+  type Directory,
+  type Field,
+  type LinkedBug,
+  type ShownValue,
+  type TextFormat,
+  wellKnown,
+} from "@lacewing/contracts";
+import { commentHtml } from "@lacewing/templating";
+import type { Page } from "../pages/page.ts";
+import { type PersonChip, personChip } from "./person-chip.ts";
+
+/** One value as `field/value` draws it. Every kind has `text`. */
+export type Shown = { text: string } & (
+  | { kind: "text" | "longText" | "tag" }
+  | { kind: "link"; href: string }
+  | { kind: "time"; instant: string; exact: string }
+  | { kind: "person"; person: PersonChip }
+  | { kind: "status"; look: StatusLook }
+  | { kind: "priority"; level: number }
+  | { kind: "bug"; href: string; summary: string; look: StatusLook }
+);
+
+export type StatusLook = "new" | "open" | "active" | "done" | "verified" | "dropped";
+
+const looks: Record<string, StatusLook> = {
+  [wellKnown.unconfirmed]: "new",
+  [wellKnown.inProgress]: "active",
+  [wellKnown.verified]: "verified",
+};
+
+/** Turns the values in the services' answers into what templates draw, for one person. */
+export class Display {
+  private readonly linked = new Map<number, LinkedBug>();
+  private readonly chips = new Map<string, PersonChip>();
+  private readonly statuses = new Map<string, StatusLook>();
+
+  private constructor(
+    readonly page: Page,
+    readonly catalog: Catalog,
+    readonly directory: Directory,
+  ) {}
+
+  static async of(page: Page): Promise<Display> {
+    const [catalog, directory] = await Promise.all([page.gateway.catalog(), page.gateway.directory()]);
+    return new Display(page, catalog, directory);
+  }
+
+  /** Has these bugs shown by key and summary instead of by number. */
+  knowing(linked: LinkedBug[]): this {
+    for (const bug of linked) this.linked.set(bug.id, bug);
+    return this;
+  }
+
+  keyOf(number: number): string {
+    return this.linked.get(number)?.key ?? String(number);
+  }
+
+  person(login: string): PersonChip {
+    const chip = this.chips.get(login) ?? personChip(this.directory.findPerson(login) ?? { login, name: login });
+    this.chips.set(login, chip);
+    return chip;
+  }
+
+  /** A closed bug that was not fixed looks different from one that was. */
+  statusLook(status: string, resolution?: string | null): StatusLook {
+    const key = `${status}\n${resolution}`;
+    let look = this.statuses.get(key);
+    if (!look) {
+      const [option] = this.catalog.findOptions("status", status);
+      const fixed = !resolution || this.catalog.findOptions("resolution", resolution)[0]?.id === wellKnown.fixed;
+      look = option?.open || fixed ? (looks[option?.id ?? ""] ?? (option?.open ? "open" : "done")) : "dropped";
+      this.statuses.set(key, look);
+    }
+    return look;
+  }
+
+  /** From 1, the most urgent, to 5, however many priorities the site has. */
+  priorityLevel(priority: string): number {
+    const all = this.catalog.optionsOf("priority");
+    return 1 + Math.round((4 * all.findIndex(({ name }) => name === priority)) / Math.max(1, all.length - 1));
+  }
+
+  time(instant: string): Shown & { kind: "time" } {
+    const { times } = this.page;
+    return { kind: "time", text: times.relative(instant), instant, exact: times.dateTime(instant) };
+  }
+
+  bug(linked: LinkedBug): Shown {
+    const href = this.page.url(`/bugs/${linked.key}`);
+    return { kind: "bug", text: linked.key, href, summary: linked.summary, look: this.statusLook(linked.status) };
+  }
+
+  private item(field: Field, item: string | number | boolean): Shown {
+    const { page } = this;
+    const text = String(item);
+    if (field.id === "status") return { kind: "status", text, look: this.statusLook(text) };
+    if (field.id === "priority") return { kind: "priority", text, level: this.priorityLevel(text) };
+    switch (field.type) {
+      case "person":
+      case "people":
+        return { kind: "person", text: this.person(text).name, person: this.person(text) };
+      case "bug":
+      case "bugs": {
+        const linked = this.linked.get(Number(item));
+        return linked ? this.bug(linked) : { kind: "link", text: `#${text}`, href: page.url(`/bugs/${text}`) };
+      }
+      case "url":
+      case "urls":
+        // An import keeps whatever the other tracker held, `javascript:` included.
+        return /^(https?|ftp):\/\//i.test(text) ? { kind: "link", text, href: text } : { kind: "text", text };
+      case "multiChoice":
+      case "groups":
+      case "flags":
+        return { kind: "tag", text };
+      case "boolean":
+        return { kind: "text", text: page.t(item ? "value.yes" : "value.no") };
+      case "date":
+        return { kind: "text", text: page.times.date(text) };
+      case "dateTime":
+        return field.computed ? this.time(text) : { kind: "text", text: page.times.dateTime(text) };
+      case "product":
+        return { kind: "text", text: this.catalog.findProduct(text)?.name ?? text };
+      default:
+        return { kind: field.type === "longText" ? "longText" : "text", text };
+    }
+  }
+
+  value(field: Field, value: ShownValue): Shown[] {
+    return [value ?? []].flat().map((item) => this.item(field, item));
+  }
+
+  /** Safe HTML. A key becomes a link only when its product is one that the person may see. */
+  comment(text: string, format: TextFormat): string {
+    const { page, catalog, directory } = this;
+    return commentHtml(text, format, {
+      bug(reference) {
+        const key = /^(.*)-\d+$/.exec(reference)?.[1];
+        const product = key && catalog.products.find((each) => each.key === key);
+        return !key || (product && canSeeProduct(page.caller, product)) ? page.url(`/bugs/${reference}`) : undefined;
+      },
+      person(login) {
+        const person = page.caller.id === null ? undefined : directory.findPerson(login);
+        return person?.login.toLowerCase() === login.toLowerCase()
+          ? page.url("/bugs", { q: `assignee:${login}` })
+          : undefined;
+      },
+    });
+  }
+}

@@ -1,0 +1,20 @@
+import type { Catalog, Directory } from "@lacewing/contracts";
+import type { Bus, Cached, Logger, Settings } from "@lacewing/service";
+import type { Templates } from "@lacewing/templating";
+import type { Assets } from "./assets/assets.ts";
+import type { Addresses } from "./visits/addresses.ts";
+import type { Identify } from "./visits/identities.ts";
+
+/** What every request is served with. */
+export interface Gateway {
+  settings: Settings;
+  log: Logger;
+  bus: Bus;
+  templates: Templates;
+  addresses: Addresses;
+  assets: Assets;
+  identify: Identify;
+  /** Both hold what no single person may see all of. Pick from them what an answer has already named. */
+  catalog: Cached<Catalog>;
+  directory: Cached<Directory>;
+}

@@ -1,0 +1,3 @@
+import type { PageRoute } from "../pages/page-router.ts";
+
+export const mailPages: PageRoute[] = [];

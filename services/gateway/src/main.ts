@@ -1,0 +1,38 @@
+import {
+  type ConnectedSettings,
+  cachedCatalog,
+  cachedDirectory,
+  connectBus,
+  createLogger,
+  listen,
+  type RunningService,
+} from "@lacewing/service";
+import { createTemplates } from "@lacewing/templating";
+import { createApp } from "./app.ts";
+import { createAssets } from "./assets/assets.ts";
+import { createAddresses } from "./visits/addresses.ts";
+import { createIdentify } from "./visits/identities.ts";
+
+export async function start(settings: ConnectedSettings): Promise<RunningService> {
+  const log = createLogger("gateway", settings);
+  const bus = await connectBus("gateway", settings.natsUrl, log);
+  try {
+    const app = createApp({
+      settings,
+      log,
+      bus,
+      templates: createTemplates(settings, (message) => log.warn(message)),
+      addresses: createAddresses(settings.baseUrl),
+      assets: createAssets(),
+      identify: createIdentify(bus),
+      catalog: cachedCatalog(bus),
+      directory: cachedDirectory(bus),
+    });
+    const variables = { host: "LACEWING_HOST", port: "LACEWING_PORT" };
+    const server = await listen(app, { host: settings.host, port: settings.port, variables });
+    return { url: server.url, stop: () => server.close().then(bus.close) };
+  } catch (error) {
+    await bus.close();
+    throw error;
+  }
+}

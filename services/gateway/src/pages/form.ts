@@ -1,0 +1,88 @@
+import { on } from "node:events";
+import type { Readable } from "node:stream";
+import { invalid, tooLarge } from "@lacewing/contracts";
+import busboy from "busboy";
+import type { Request } from "express";
+
+/** A comment of 200,000 characters, each three bytes and each byte percent-encoded. */
+const FIELD_BYTES = 4_000_000;
+const FORM_BYTES = 16_000_000;
+
+export interface Upload {
+  filename: string;
+  contentType: string;
+  body: Readable;
+}
+
+/** What a person sent. Line ends are `\n`. */
+export class Form {
+  readonly entries: [name: string, value: string][] = [];
+  /** A multipart form's files, to be read in turn. Its other inputs must stand before them. */
+  files: AsyncIterable<Upload> | Upload[] = [];
+
+  has(name: string): boolean {
+    return this.entries.some(([each]) => each === name);
+  }
+
+  all(name: string): string[] {
+    return this.entries.flatMap(([each, value]) => (each === name ? value : []));
+  }
+
+  /** The input's value, or "" without one. */
+  text(name: string): string {
+    return this.all(name).at(-1) ?? "";
+  }
+
+  /** For an input that may be left empty. */
+  optional(name: string): string | undefined {
+    return this.text(name).trim() === "" ? undefined : this.text(name);
+  }
+}
+
+/** Reads a form up to its first file, or to its end. */
+export async function readForm(request: Request): Promise<Form> {
+  const form = new Form();
+  if (!request.get("content-type")) return form;
+  let parser: busboy.Busboy;
+  try {
+    const limits = { fieldSize: FIELD_BYTES, fields: 10_000, files: 20 };
+    parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits });
+  } catch {
+    throw invalid("badRequest");
+  }
+
+  let bytes = 0;
+  const fail = (error: Error): void => void parser.destroy(error);
+  parser.on("field", (name, value, { valueTruncated }) => {
+    bytes += value.length;
+    if (valueTruncated || bytes > FORM_BYTES) fail(tooLarge("requestTooLarge"));
+    else form.entries.push([name, value.replace(/\r\n?/g, "\n")]);
+  });
+  parser.on("fieldsLimit", () => fail(tooLarge("requestTooLarge")));
+  parser.on("filesLimit", () => fail(invalid("tooMany", { field: "file", limit: 20 })));
+  parser.on("file", (_name, body) => body.on("error", () => {})).on("error", () => {});
+  request.once("close", () => request.complete || fail(invalid("uploadBroken")));
+
+  const ended = new AbortController();
+  parser.once("finish", () => ended.abort());
+  const arriving = on(parser, "file", { signal: ended.signal });
+  async function nextFile(): Promise<Upload | undefined> {
+    try {
+      const [, body, { filename, mimeType }] = (await arriving.next()).value as [string, Readable, busboy.FileInfo];
+      if (filename) return { filename, contentType: mimeType, body };
+      // A file input that was left empty.
+      body.resume();
+      return await nextFile();
+    } catch (error) {
+      if (ended.signal.aborted) return undefined;
+      throw "status" in (error as object) ? error : invalid("badRequest");
+    }
+  }
+
+  request.pipe(parser);
+  const first = await nextFile();
+  form.files = (async function* () {
+    for (let file = first; file; file = await nextFile()) yield file;
+  })();
+  return form;
+}

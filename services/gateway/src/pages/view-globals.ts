@@ -1,0 +1,43 @@
+import { canFileIn, visibleProducts } from "@lacewing/access";
+import { product } from "@lacewing/service";
+import type { ViewData } from "@lacewing/templating";
+import { adminSectionsFor } from "../admin/sections.ts";
+import { personChip } from "../fields/person-chip.ts";
+import { listNavigation } from "../lists/navigation.ts";
+import type { Page } from "./page.ts";
+
+const isSecret = (name: string): boolean => /password|^csrf$/i.test(name);
+
+/** The variables that every template has. `global/header` describes them. */
+export async function viewGlobals(page: Page): Promise<ViewData> {
+  const { gateway, caller, words, form, problem, request } = page;
+  // The error page has to show while the services are down.
+  const [catalog, lists] = await Promise.all([gateway.catalog().catch(() => undefined), listNavigation(page)]);
+  const products = catalog ? visibleProducts(caller, catalog) : [];
+  const done = `done.${page.query("done")}`;
+  const typed = form.entries.filter(([name]) => !isSecret(name));
+  let csrf: string | undefined;
+
+  return {
+    t: words.t,
+    terms: words.terms,
+    language: words.language,
+    times: page.times,
+    url: gateway.addresses.url,
+    asset: (name: string) => page.url(gateway.assets.pathOf(name)),
+    csrf: () => (csrf ??= page.csrfToken()),
+    version: product.version,
+    theme: page.theme,
+    here: { path: request.path, address: request.method === "GET" ? request.url : "/", q: page.query("q") ?? "" },
+    me: caller.id === null ? null : personChip(caller),
+    navigation: {
+      products: products.map(({ key, name }) => ({ key, name })),
+      canFile: products.some((each) => canFileIn(caller, each)),
+      admin: adminSectionsFor(caller),
+      ...lists,
+    },
+    notice: words.has(done) ? words.t(done) : null,
+    problem: problem ? { text: page.describe(problem, catalog), field: problem.parameters.field ?? null } : null,
+    sent: request.method === "POST" ? typed : null,
+  };
+}
