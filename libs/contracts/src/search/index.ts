@@ -1,3 +1,5 @@
-import { operations } from "../operation.ts";
+import { findingOperations } from "./search-operations.ts";
 
-export const searchOperations = operations("bugs", {});
+export type { BugList } from "./search-operations.ts";
+
+export const searchOperations = { ...findingOperations };
