@@ -17,8 +17,8 @@ test("five processes make one site, and one of them can be killed and started ag
   expect((await site.admin.post("/bugs", bug)).status).toBe(201);
 
   await site.startService("notifications");
-  const mail = await site.mail.waitFor(({ subject }) => subject.includes("Across processes"));
-  expect(mail.recipients).toHaveLength(1);
+  const mail = await site.mail.waitFor(({ recipients }) => recipients.includes(ada.email));
+  expect(mail.subject).toContain("Across processes");
   expect((await ada.get("/bugs/WEB-1")).body.summary).toBe("Across processes");
 });
 
