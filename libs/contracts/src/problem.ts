@@ -1,4 +1,13 @@
+import { z } from "zod";
+
 export type ProblemParameters = Record<string, string | number>;
+
+/** A problem inside an answer that is itself a success, such as one bug's in a bulk edit. */
+export const problemData = z.object({
+  status: z.number(),
+  code: z.string(),
+  parameters: z.record(z.string(), z.union([z.string(), z.number()])),
+});
 
 /**
  * A refusal that the caller can understand. Its words are the message `error.<code>`, filled with `parameters`,
@@ -15,6 +24,10 @@ export class Problem extends Error {
     readonly extra: Record<string, unknown> = {},
   ) {
     super(`${code} ${JSON.stringify(parameters)}`);
+  }
+
+  get data(): z.infer<typeof problemData> {
+    return { status: this.status, code: this.code, parameters: this.parameters };
   }
 }
 

@@ -1,10 +1,13 @@
 import { bugEvents } from "./bugs/bug-events.ts";
 import { bugOperations } from "./bugs/bug-operations.ts";
 import { catalogEvents } from "./catalog/catalog-events.ts";
+import { fieldOperations } from "./catalog/field-operations.ts";
 import { productOperations } from "./catalog/product-operations.ts";
+import { ruleOperations } from "./catalog/rule-operations.ts";
 import { importOperations } from "./import/index.ts";
 import { mailOperations } from "./mail/index.ts";
 import { type Operation, serviceNames } from "./operation.ts";
+import { groupOperations } from "./people/group-operations.ts";
 import { peopleEvents } from "./people/people-events.ts";
 import { peopleOperations } from "./people/people-operations.ts";
 import { sessionOperations } from "./people/session-operations.ts";
@@ -15,7 +18,10 @@ import { searchOperations } from "./search/index.ts";
 export const ops = {
   ...sessionOperations,
   ...peopleOperations,
+  ...groupOperations,
   ...productOperations,
+  ...fieldOperations,
+  ...ruleOperations,
   ...searchOperations,
   ...bugOperations,
   ...importOperations,

@@ -36,6 +36,11 @@ export function pageOf<Item>(all: Item[], request: { limit: number; cursor?: str
   return { items: all.slice(start, end), next: end < all.length ? String(end) : null };
 }
 
+/** The list with `item` at `position`, whether or not it was in it before. */
+export function placed<Item extends { id: string }>(all: Item[], item: Item, position: number): Item[] {
+  return all.filter(({ id }) => id !== item.id).toSpliced(position, 0, item);
+}
+
 /** What two names are compared as: case and Unicode form make no difference. */
 export function nameKey(name: string): string {
   return name.trim().normalize("NFC").toLowerCase();

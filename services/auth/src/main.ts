@@ -5,6 +5,8 @@ import {
   type RunningService,
   runService,
 } from "@lacewing/service";
+import { auditHandlers, consumeAuditEvents } from "./audit/audit-log.ts";
+import { groupHandlers } from "./groups/group-handlers.ts";
 import { ensureAdministrator, setupHandlers } from "./links/first-administrator.ts";
 import { invitationHandlers } from "./links/invitations.ts";
 import { migrations } from "./migrations.ts";
@@ -24,7 +26,13 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
     migrations,
     async setUp(runtime) {
       const signingKey = await loadSigningKey(runtime.db);
-      const needs = { ...runtime, signingKey, catalog: cachedCatalog(runtime.bus), queue: createKeyedQueue() };
+      const needs = {
+        ...runtime,
+        signingKey,
+        catalog: cachedCatalog(runtime.bus),
+        queue: createKeyedQueue(),
+        auditConsumers: consumeAuditEvents(runtime),
+      };
       await ensureAdministrator(needs);
       return needs;
     },
@@ -38,6 +46,8 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
       ...editPeopleHandlers,
       ...foreignPeopleHandlers,
       ...profileHandlers,
+      ...groupHandlers,
+      ...auditHandlers,
     ],
   });
 }

@@ -1,4 +1,5 @@
 import type { Migration } from "@lacewing/service";
+import { AuditLog } from "./audit/audit-log.ts";
 import { Groups } from "./groups/group-model.ts";
 import { Links } from "./links/one-time-links.ts";
 import { People } from "./people/person-model.ts";
@@ -22,6 +23,10 @@ export const migrations: Migration[] = [
         { key: { hash: 1 }, unique: true },
         { key: { person: 1 } },
         expiring,
+      ]);
+      await AuditLog(db).collection.createIndexes([
+        { key: { kind: 1, _id: -1 } },
+        { key: { "change.actor": 1, _id: -1 } },
       ]);
       await Links(db).collection.createIndexes([expiring]);
       await Failures(db).collection.createIndexes([expiring]);

@@ -1,5 +1,5 @@
 import type { Catalog } from "@lacewing/contracts";
-import type { Cached, KeyedQueue, Runtime } from "@lacewing/service";
+import type { Cached, KeyedQueue, RunningConsumer, Runtime } from "@lacewing/service";
 import type { SigningKey } from "./tokens/signing-key.ts";
 
 export interface Needs extends Runtime {
@@ -7,4 +7,5 @@ export interface Needs extends Runtime {
   /** For the keys of the products that roles are given in. */
   catalog: Cached<Catalog>;
   queue: KeyedQueue;
+  auditConsumers: RunningConsumer[];
 }

@@ -14,12 +14,15 @@ import { loadCatalog } from "./catalog/catalog-models.ts";
 import { commentHandlers } from "./comments/comment-handlers.ts";
 import { editingHandlers } from "./editing/editing-handlers.ts";
 import { eventHandlers } from "./events/list-events.ts";
+import { fieldHandlers } from "./fields/field-handlers.ts";
 import { historyHandlers } from "./history/read-history.ts";
 import { importHandlers } from "./import/import-handlers.ts";
 import { dependencyHandlers } from "./links/dependency-tree.ts";
 import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
+import { optionHandlers } from "./options/option-handlers.ts";
 import { productHandlers } from "./products/product-handlers.ts";
+import { ruleHandlers } from "./rules/rule-handlers.ts";
 import { loadRules } from "./rules/rule-model.ts";
 import { searchHandlers } from "./search/search-handlers.ts";
 import { voteHandlers } from "./votes/vote.ts";
@@ -37,6 +40,9 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
     }),
     handlers: [
       ...productHandlers,
+      ...fieldHandlers,
+      ...optionHandlers,
+      ...ruleHandlers,
       ...readBugHandlers,
       ...editingHandlers,
       ...dependencyHandlers,

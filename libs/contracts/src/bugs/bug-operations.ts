@@ -3,6 +3,7 @@ import { builtInFields } from "../catalog/field.ts";
 import { cloudEvent } from "../event.ts";
 import { limits } from "../limits.ts";
 import { operations } from "../operation.ts";
+import { problemData } from "../problem.ts";
 import { listOf, pageRequest, yesNo } from "../shapes.ts";
 import {
   abilities,
@@ -63,13 +64,7 @@ const bulkResult = z.object({
   outcome: z.enum(["changed", "unchanged", "failed"]),
   key: z.string().nullable(),
   summary: z.string().nullable(),
-  problem: z
-    .object({
-      status: z.number(),
-      code: z.string(),
-      parameters: z.record(z.string(), z.union([z.string(), z.number()])),
-    })
-    .nullable(),
+  problem: problemData.nullable(),
 });
 export type BulkResult = z.infer<typeof bulkResult>;
 

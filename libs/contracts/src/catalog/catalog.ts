@@ -35,7 +35,7 @@ export class Catalog {
     this.optionsById = byId(data.options);
     for (const { id } of data.fields) this.optionsByField.set(id, []);
     for (const each of data.options.toSorted(byOrder)) {
-      if (!each.mergedInto) this.optionsByField.get(each.field)?.push(each);
+      if (!each.gone) this.optionsByField.get(each.field)?.push(each);
     }
   }
 

@@ -15,7 +15,8 @@ export const option = z.object({
   isDefault: z.boolean(),
   /** Bugs that have it keep it; no other can get it. */
   retired: z.boolean(),
-  /** Set once it was merged into another. It then exists for the history alone. */
+  /** It was deleted, or merged into another, and exists for the history alone. */
+  gone: z.boolean().optional(),
   mergedInto: z.string().optional(),
 
   // Statuses

@@ -9,6 +9,10 @@ export type Role = z.infer<typeof role>;
 export const siteRights = ["settings", "people", "groups", "keywords"] as const;
 export type SiteRight = (typeof siteRights)[number];
 
+/** `relative` says "3 hours ago" in pages, and is `24h` elsewhere. */
+export const timeFormats = ["relative", "24h", "12h", "iso"] as const;
+export type TimeFormat = (typeof timeFormats)[number];
+
 /** Who is calling, with all that their groups give them. It is the content of a caller token. */
 export const caller = z.object({
   id: z.string().nullable().describe("Null for a visitor who has not signed in"),
@@ -22,6 +26,7 @@ export const caller = z.object({
   rights: z.array(z.enum(siteRights)),
   componentProducts: z.array(z.string()).describe("Ids of the products whose components they may edit"),
   timeZone: z.string(),
+  timeFormat: z.enum(timeFormats),
   language: z.string().nullable(),
 });
 export type Caller = z.infer<typeof caller>;
@@ -38,5 +43,6 @@ export const visitor: Caller = {
   rights: [],
   componentProducts: [],
   timeZone: "UTC",
+  timeFormat: "relative",
   language: null,
 };

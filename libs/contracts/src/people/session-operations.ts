@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { operations } from "../operation.ts";
 import { displayName, instant, listOf, nothing, pageRequest } from "../shapes.ts";
-import { caller } from "./caller.ts";
+import { caller, timeFormats } from "./caller.ts";
 import { email, login, password, userView } from "./people-operations.ts";
 
 const session = z.object({ token: z.string(), expiresAt: instant });
@@ -16,7 +16,7 @@ export const identity = z.object({
 export type Identity = z.infer<typeof identity>;
 
 export const themes = ["system", "light", "dark"] as const;
-const preferences = z.object({ timeZone: z.string(), language: z.string().nullable(), theme: z.enum(themes) });
+const preferences = caller.pick({ timeZone: true, timeFormat: true, language: true }).extend({ theme: z.enum(themes) });
 export type Preferences = z.infer<typeof preferences>;
 
 const profile = userView.extend({ preferences });
@@ -81,6 +81,7 @@ export const sessionOperations = operations("auth", {
     input: z.strictObject({
       name: displayName.optional(),
       timeZone: z.string().max(100).optional(),
+      timeFormat: z.enum(timeFormats).optional(),
       language: z.string().max(35).nullable().optional(),
       theme: z.enum(themes).optional(),
     }),

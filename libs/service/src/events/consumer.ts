@@ -123,7 +123,7 @@ export function startConsumer(
         // Usual at a first start, and after NATS lost its storage: the source has yet to create the stream.
         log.debug({ err, consumer: name }, "Cannot read events now");
         joined = undefined;
-        if (!stopped) await sleep(250);
+        if (!stopped) await sleep(300);
       });
     }
   })();

@@ -20,3 +20,11 @@ export async function productRolesByKey(needs: Needs, byId: Roles): Promise<Role
   for (const [id, role] of Object.entries(byId)) byKey[(await needs.catalog()).product(id)?.key ?? id] = role;
   return byKey;
 }
+
+export async function productIds(needs: Needs, keys: string[]): Promise<string[]> {
+  return Object.keys(await productRolesById(needs, Object.fromEntries(keys.map((key) => [key, "guest"]))));
+}
+
+export async function productKeys(needs: Needs, ids: string[]): Promise<string[]> {
+  return Object.keys(await productRolesByKey(needs, Object.fromEntries(ids.map((id) => [id, "guest"]))));
+}

@@ -48,7 +48,7 @@ export function newPerson(given: Pick<Person, "login" | "email" | "state"> & Par
     administrator: false,
     productRoles: {},
     groups: [],
-    preferences: { timeZone: "UTC", language: null, theme: "system" },
+    preferences: { timeZone: "UTC", timeFormat: "relative", language: null, theme: "system" },
     createdAt: new Date().toISOString(),
     ...given,
     name: given.name || given.login,

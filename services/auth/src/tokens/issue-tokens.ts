@@ -15,8 +15,8 @@ const OPERATOR_LIFE_SECONDS = 24 * 3_600;
 
 async function identityOf(needs: Needs, person: Person, credential?: Credential): Promise<Identity> {
   const { _id: id, login, name, email, preferences } = person;
-  const { timeZone, language } = preferences;
-  const caller: Caller = { id, login, name, email, timeZone, language, ...(await standingOf(needs.db, person)) };
+  const { theme: _, ...locale } = preferences;
+  const caller: Caller = { id, login, name, email, ...locale, ...(await standingOf(needs.db, person)) };
   return {
     caller,
     token: await signCallerToken({ caller, credential: credential?._id }, needs.signingKey.privateKey, LIFE_SECONDS),

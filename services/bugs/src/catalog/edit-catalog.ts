@@ -33,6 +33,16 @@ const kinds = {
   options: { model: Options, event: events.optionChanged },
 };
 
+/** An option's name alone does not say what it is: `WEB component: General` does. */
+function fullName({ fields, products }: CatalogData, item: Product | Field | Option): string {
+  if (!("field" in item)) return item.name;
+  const owners = [
+    products.find(({ id }) => id === item.product)?.key,
+    fields.find(({ id }) => id === item.field)?.name,
+  ];
+  return `${owners.filter(Boolean).join(" ")}: ${item.name}`;
+}
+
 /** The one way to change products, fields and options. Edits take turns, so a check of the catalog stays true. */
 export function editCatalog<Result>(
   { db, transact, queue }: Needs,
@@ -47,14 +57,15 @@ export function editCatalog<Result>(
       let indexed: Catalog | undefined;
 
       async function put<Item extends Product | Field | Option>(kind: keyof CatalogData, item: Item): Promise<Item> {
-        const { id, name } = item;
+        const { id } = item;
         const before = data[kind].find((each) => each.id === id);
         const changes = differences(before ?? { id }, item);
         if (changes.length === 0) return item;
         await db
           .collection<{ _id: string }>(kinds[kind].model(db).collection.name)
           .replaceOne({ _id: id }, item, { session, upsert: true });
-        emit(kinds[kind].event, id, { actor: caller.id, action: before ? "changed" : "created", id, name, changes });
+        const action = "gone" in item ? (item.mergedInto ? "merged" : "deleted") : before ? "changed" : "created";
+        emit(kinds[kind].event, id, { actor: caller.id, action, id, name: fullName(data, item), changes });
         data = { ...data, [kind]: [...data[kind].filter((each) => each !== before), item] };
         indexed = undefined;
         return item;

@@ -3,7 +3,8 @@ import { type BulkResult, type Caller, isProblem, type ops, type RequestOf, refu
 import { newId } from "@lacewing/service";
 import { getBug } from "../bugs/find-bug.ts";
 import { type Actor, actorOf, type Needs } from "../needs.ts";
-import { type Edit, editBug, toEdit } from "./edit-bug.ts";
+import { editBug, toEdit } from "./edit-bug.ts";
+import type { Edit } from "./plan-edit.ts";
 
 async function editOne(needs: Needs, actor: Actor, edit: Edit): Promise<BulkResult> {
   const result: BulkResult = { bug: edit.reference, outcome: "failed", key: null, summary: null, problem: null };
@@ -15,7 +16,7 @@ async function editOne(needs: Needs, actor: Actor, edit: Edit): Promise<BulkResu
     return { ...result, key: bug.key, summary: bug.summary, outcome: entry ? "changed" : "unchanged" };
   } catch (error) {
     if (!isProblem(error)) throw error;
-    return { ...result, problem: { status: error.status, code: error.code, parameters: error.parameters } };
+    return { ...result, problem: error.data };
   }
 }
 

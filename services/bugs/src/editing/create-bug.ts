@@ -24,9 +24,9 @@ import { checkAllowed } from "../rules/can-change.ts";
 import { confirms, stepsOf } from "../rules/steps.ts";
 import { withComponentPeople, withDefaults } from "./defaults.ts";
 import { diffBugs } from "./diff-bugs.ts";
-import { withGivenValues } from "./edit-bug.ts";
 import { readGivenValues } from "./given-values.ts";
 import { checkAliasIsFree, getOpenProduct, nextKey } from "./identity.ts";
+import { withGivenValues } from "./plan-edit.ts";
 import { onlyOnce } from "./repeated-requests.ts";
 import { checkRequired, checkTransition } from "./settle.ts";
 

@@ -48,8 +48,11 @@ function coversPerson(rule: Rule, caller: Caller, bug: BugRecord): boolean {
 }
 
 function coversStep(rule: Rule, step: Step): boolean {
-  const holds = (values: string[], value: string | undefined): boolean =>
-    values.length === 0 || (value === undefined ? rule.effect === "allow" : values.includes(value));
+  const holds = (values: string[], value: string | undefined): boolean => {
+    if (values.length === 0 || value === undefined) return values.length === 0 || rule.effect === "allow";
+    // A box that was never ticked is as good as one that is not.
+    return values.includes(value) || (value === "" && values.includes("false"));
+  };
   return (
     (rule.fields.length === 0 || step.subjects.some((subject) => rule.fields.includes(subject))) &&
     holds(rule.from, step.from) &&

@@ -1,9 +1,9 @@
-import type { Rule } from "@lacewing/contracts";
-import { type Database, defineModel } from "@lacewing/service";
+import { type Caller, differences, events, type Rule } from "@lacewing/contracts";
+import { type Database, defineModel, type Transaction } from "@lacewing/service";
 import type { ClientSession } from "mongoose";
 
 /** The rules are one document, because their order is part of what they mean. */
-export const RuleLists = defineModel<{ _id: "site"; rules: Rule[] }>("rules", { _id: String, rules: [Object] });
+const RuleLists = defineModel<{ _id: "site"; rules: Rule[] }>("rules", { _id: String, rules: [Object] });
 
 export function newRule(given: Pick<Rule, "id" | "name" | "effect"> & Partial<Rule>): Rule {
   return {
@@ -62,4 +62,26 @@ export async function loadRules(db: Database, session?: ClientSession): Promise<
 
 export async function storeShippedRules(db: Database): Promise<void> {
   await RuleLists(db).updateOne({ _id: "site" }, { $setOnInsert: { rules: shippedRules } }, { upsert: true });
+}
+
+/** Replaces the list, with an event for each rule that is new, gone or different, or that `moved` names. */
+export async function storeRules(
+  db: Database,
+  { session, emit }: Transaction,
+  caller: Caller,
+  before: Rule[],
+  after: Rule[],
+  moved?: string,
+): Promise<void> {
+  function describe(rules: Rule[], id: string): object {
+    const position = rules.findIndex((rule) => rule.id === id);
+    return position < 0 ? { id } : { ...rules[position], ...(id === moved && { position }) };
+  }
+  for (const { id, name } of new Map([...before, ...after].map((rule) => [rule.id, rule])).values()) {
+    const changes = differences(describe(before, id), describe(after, id));
+    const [was, is] = [before, after].map((rules) => rules.some((rule) => rule.id === id));
+    const action = !was ? "created" : is ? "changed" : "deleted";
+    if (changes.length > 0) emit(events.rulesChanged, id, { actor: caller.id, action, id, name, changes });
+  }
+  await RuleLists(db).updateOne({ _id: "site" }, { rules: after }, { session });
 }

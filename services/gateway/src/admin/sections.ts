@@ -11,7 +11,7 @@ const sections = {
   fields: configurers,
   keywords: (caller: Caller) => configurers(caller) || hasRight(caller, "keywords"),
   workflow: configurers,
-  rules: configurers,
+  rules: administrators,
   people: (caller: Caller) => hasRight(caller, "people"),
   groups: (caller: Caller) => hasRight(caller, "groups"),
   mail: configurers,

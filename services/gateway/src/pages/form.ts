@@ -33,6 +33,14 @@ export class Form {
     return this.all(name).at(-1) ?? "";
   }
 
+  /** The items of an input that lists several, one on each line unless `separator` says otherwise. */
+  list(name: string, separator: RegExp = /\n/): string[] {
+    return this.text(name)
+      .split(separator)
+      .map((item) => item.trim())
+      .filter(Boolean);
+  }
+
   /** For an input that may be left empty. */
   optional(name: string): string | undefined {
     return this.text(name).trim() === "" ? undefined : this.text(name);

@@ -13,7 +13,7 @@ export class Page extends Visit {
   problem: Problem | undefined;
 
   get times(): Times {
-    return timesFor(this.words.language, this.caller.timeZone);
+    return timesFor(this.words.language, this.caller.timeZone, this.caller.timeFormat);
   }
 
   get theme(): string {

@@ -1,4 +1,5 @@
-import { ops, type Preferences, themes } from "@lacewing/contracts";
+import { ops, type Preferences, themes, timeFormats } from "@lacewing/contracts";
+import { timesFor } from "@lacewing/templating";
 import type { Page } from "../pages/page.ts";
 import { formPage, type PageRoute, post } from "../pages/page-router.ts";
 import { keepSession } from "../sessions/session-pages.ts";
@@ -6,10 +7,15 @@ import { keepSession } from "../sessions/session-pages.ts";
 async function showProfile(page: Page): Promise<void> {
   const profile = await page.call(ops.getProfile, {});
   const names = new Intl.DisplayNames(page.words.language, { type: "language" });
+  const example = new Date(Date.now() - 3 * 3_600_000).toISOString();
   await page.render("settings/profile", {
     profile,
     timeZones: [...new Set(["UTC", profile.preferences.timeZone, ...Intl.supportedValuesOf("timeZone")])],
     languages: page.gateway.settings.languages.map((value) => ({ value, text: names.of(value) })),
+    timeFormats: timeFormats.map((value) => ({
+      value,
+      text: timesFor(page.words.language, page.caller.timeZone, value).relative(example),
+    })),
     themes,
   });
 }
@@ -19,6 +25,7 @@ async function saveProfile(page: Page): Promise<void> {
   await page.call(ops.updateProfile, {
     name: form.text("name"),
     timeZone: form.text("timeZone"),
+    timeFormat: form.text("timeFormat") as Preferences["timeFormat"],
     language: form.optional("language") ?? null,
     theme: form.text("theme") as Preferences["theme"],
   });

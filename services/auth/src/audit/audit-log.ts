@@ -1,0 +1,69 @@
+import {
+  type CloudEvent,
+  type ConfigurationChange,
+  configurationChange,
+  type EventType,
+  events,
+  ops,
+} from "@lacewing/contracts";
+import {
+  type Database,
+  defineModel,
+  type Handler,
+  handle,
+  type RunningConsumer,
+  type Runtime,
+} from "@lacewing/service";
+import type { Needs } from "../needs.ts";
+import { getPerson, People } from "../people/person-model.ts";
+
+interface Audited {
+  /** The event's time and id, which makes the order, the cursor, and a repeated event harmless. */
+  _id: string;
+  kind: string;
+  change: ConfigurationChange;
+}
+
+export const AuditLog = defineModel<Audited>("audit", { _id: String, kind: String, change: Object });
+
+const audited = Object.values<EventType>(events).filter(({ data }) => data === configurationChange);
+const CATCH_UP_MS = 1_500;
+
+async function record(db: Database, { id, type, time, data }: CloudEvent): Promise<void> {
+  if (!audited.some((each) => each.type === type)) return;
+  await AuditLog(db).updateOne({ _id: `${time} ${id}` }, { kind: type.split(".")[2], change: data }, { upsert: true });
+}
+
+/** The log is made of every service's events about accounts and configuration. */
+export function consumeAuditEvents({ db, consume }: Runtime): RunningConsumer[] {
+  const sources = new Set(audited.map(({ service }) => service));
+  return [...sources].map((source) =>
+    consume({ name: `audit-${source}`, source, handle: (event) => record(db, event) }),
+  );
+}
+
+export const auditHandlers: Handler<Needs>[] = [
+  handle(ops.listAudit, async ({ db, auditConsumers }, _caller, { actor, kind, limit, cursor }) => {
+    await Promise.all(auditConsumers.map((consumer) => consumer.catchUp(CATCH_UP_MS)));
+    const filter = {
+      ...(actor && { "change.actor": (await getPerson(db, actor))._id }),
+      ...(kind && { kind }),
+      ...(cursor && { _id: { $lt: cursor } }),
+    };
+    const found = await AuditLog(db)
+      .find(filter)
+      .sort({ _id: -1 })
+      .limit(limit + 1)
+      .lean();
+    const actors = await People(db)
+      .find({ _id: { $in: found.flatMap(({ change }) => change.actor ?? []) } }, { login: 1 })
+      .lean();
+
+    const items = found.slice(0, limit).map(({ _id, kind: about, change }) => {
+      const [at = "", event = ""] = _id.split(" ");
+      const login = actors.find((person) => person._id === change.actor)?.login ?? change.actor;
+      return { ...change, event, at, kind: about, actor: login };
+    });
+    return { items, next: found.length > limit ? (found[limit - 1]?._id ?? null) : null };
+  }),
+];

@@ -1,0 +1,105 @@
+import { customFieldTypes, type Field, type FieldView, hasOptions, type InputOf, ops } from "@lacewing/contracts";
+import type { Page } from "../../pages/page.ts";
+import { formPage, type PageRoute } from "../../pages/page-router.ts";
+import { requireSection } from "../sections.ts";
+import { submitValues, valueList, valueListPath } from "./value-lists.ts";
+
+const pathOf = ({ name }: Pick<Field, "name">): string => `/admin/fields/${encodeURIComponent(name)}`;
+
+async function showFields(page: Page): Promise<void> {
+  requireSection(page, "fields");
+  const [{ items }, catalog] = await Promise.all([page.call(ops.listFields, {}), page.gateway.catalog()]);
+  const fields = items.map((field) => ({
+    ...field,
+    label: page.words.label(field),
+    href: page.url(pathOf(field)),
+    values: field.perProduct ? [] : catalog.optionsOf(field.id).flatMap(({ name, retired }) => (retired ? [] : name)),
+  }));
+  await page.render("admin/fields/list", {
+    custom: fields.filter(({ custom }) => custom),
+    builtIn: fields.filter(({ custom }) => !custom),
+  });
+}
+
+async function moveField(page: Page): Promise<void> {
+  const [field = "", position] = page.form.text("move").split(" ");
+  await page.call(ops.updateField, { field, position: Number(position) });
+  page.redirect("/admin/fields");
+}
+
+async function showField(page: Page, field: FieldView | null): Promise<void> {
+  const catalog = await page.gateway.catalog();
+  const conditions = catalog.fields.filter(
+    (each) => each.id !== field?.id && !each.retired && ["choice", "multiChoice", "boolean"].includes(each.type),
+  );
+  const stored = field && catalog.field(field.id);
+  const listed = stored && hasOptions(stored) && !stored.perProduct;
+  const listedHere = listed && valueListPath(stored, null) === pathOf(stored);
+  await page.render("admin/fields/edit", {
+    field,
+    title: field ? page.words.label(field) : page.t("fields.new"),
+    types: customFieldTypes,
+    products: catalog.products.map(({ key, name }) => ({ value: key, text: name })),
+    conditions: conditions.map((each) => ({ value: each.name, text: page.words.label(each) })),
+    list: listedHere ? await valueList(page, stored.name) : null,
+    valuesPath: listed && !listedHere ? valueListPath(stored, null) : null,
+  });
+}
+
+async function showNewField(page: Page): Promise<void> {
+  requireSection(page, "fields");
+  await showField(page, null);
+}
+
+async function showExistingField(page: Page): Promise<void> {
+  requireSection(page, "fields");
+  await showField(page, await page.call(ops.getField, { field: page.param("field") }));
+}
+
+function customDetailsOf({ form }: Page): Pick<InputOf<typeof ops.createField>, "name" | "products" | "shownWhen"> {
+  const condition = form.optional("shownWhen");
+  // Someone who gives a label alone gets a name made from it.
+  const derived = form
+    .text("label")
+    .trim()
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]+/gu, "_")
+    .replace(/^_|_$/g, "");
+  return {
+    name: form.optional("name") ?? derived,
+    products: form.has("products") ? form.all("products") : null,
+    shownWhen: condition ? { field: condition, values: form.list("shownWhen.values") } : null,
+  };
+}
+
+async function createField(page: Page): Promise<void> {
+  const { form } = page;
+  const type = form.text("type") as (typeof customFieldTypes)[number];
+  const values = type === "choice" || type === "multiChoice" ? form.list("values") : [];
+  const given = { label: form.optional("label"), required: form.has("required"), type, values };
+  page.redirect(pathOf(await page.call(ops.createField, { ...given, ...customDetailsOf(page) })), { done: "created" });
+}
+
+async function saveField(page: Page): Promise<void> {
+  const { form } = page;
+  if (form.has("field")) return submitValues(page);
+  const saved = await page.call(ops.updateField, {
+    field: page.param("field"),
+    label: form.optional("label") ?? null,
+    required: form.has("required"),
+    ...(form.has("name") && { ...customDetailsOf(page), retired: form.has("retired") }),
+  });
+  page.redirect(pathOf(saved), { done: "saved" });
+}
+
+async function showKeywords(page: Page): Promise<void> {
+  requireSection(page, "keywords");
+  await page.render("admin/keywords", { list: await valueList(page, "keywords") });
+}
+
+export const fieldPages: PageRoute[] = [
+  ...formPage("/admin/fields", showFields, moveField),
+  ...formPage("/admin/fields/new", showNewField, createField),
+  ...formPage("/admin/fields/:field", showExistingField, saveField),
+  ...formPage("/admin/keywords", showKeywords, submitValues),
+];

@@ -1,0 +1,69 @@
+import { canEditComponents, hasRight } from "@lacewing/access";
+import { type Field, type InputOf, notFound, ops } from "@lacewing/contracts";
+import type { Page } from "../../pages/page.ts";
+import { formPage, type PageRoute } from "../../pages/page-router.ts";
+import { valueListPath } from "./value-lists.ts";
+
+async function locate(
+  page: Page,
+): Promise<{ field: Field; named: { field: string; value: string; product?: string } }> {
+  page.requireSignIn();
+  const { caller } = page;
+  const catalog = await page.gateway.catalog();
+  const option = catalog.option(page.param("id"));
+  const field = option && catalog.field(option.field);
+  const mayEdit = option?.product
+    ? canEditComponents(caller, option.product)
+    : hasRight(caller, "settings") || (field?.id === "keywords" && hasRight(caller, "keywords"));
+  if (!option || !field || !mayEdit) throw notFound("noSuchPage");
+  return { field, named: { field: field.name, value: option.id, product: catalog.product(option.product ?? "")?.key } };
+}
+
+async function showValue(page: Page): Promise<void> {
+  const { field, named } = await locate(page);
+  const [value, { items }] = await Promise.all([
+    page.call(ops.getOption, named),
+    page.call(ops.listOptions, { field: named.field, product: named.product }),
+  ]);
+  await page.render("admin/values/edit", {
+    value,
+    list: { label: page.words.label(field), path: valueListPath(field, value.product) },
+    heirs: items.filter(({ id, open, retired }) => id !== value.id && open === value.open && !retired),
+  });
+}
+
+function detailsOf({ form }: Page, { id }: Field): Partial<InputOf<typeof ops.updateOption>> {
+  if (id === "status") return { open: form.text("open") === "true", readOnly: form.has("readOnly") };
+  if (id === "milestone") return { date: form.optional("date") ?? null };
+  if (id !== "component") return {};
+  return {
+    defaultAssignee: form.optional("defaultAssignee") ?? null,
+    defaultQaContact: form.optional("defaultQaContact") ?? null,
+    defaultCc: form.list("defaultCc", /[\s,]/),
+  };
+}
+
+async function saveValue(page: Page): Promise<void> {
+  const { form } = page;
+  const { field, named } = await locate(page);
+  const back = (done: string): void => page.redirect(valueListPath(field, named.product ?? null), { done });
+  if (form.text("form") === "merge") {
+    await page.call(ops.mergeOption, { ...named, into: form.text("into") });
+    return back("merged");
+  }
+  if (form.text("form") === "delete") {
+    await page.call(ops.deleteOption, named);
+    return back("deleted");
+  }
+  await page.call(ops.updateOption, {
+    ...detailsOf(page, field),
+    ...named,
+    name: form.text("name"),
+    description: form.text("description"),
+    isDefault: form.has("isDefault"),
+    retired: form.has("retired"),
+  });
+  back("saved");
+}
+
+export const valuePages: PageRoute[] = formPage("/admin/values/:id", showValue, saveValue);

@@ -1,0 +1,63 @@
+import { ops, type UserView } from "@lacewing/contracts";
+import { personChip } from "../../fields/person-chip.ts";
+import type { Page } from "../../pages/page.ts";
+import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
+import { requireSection } from "../sections.ts";
+import { roleChoices, sentRoles } from "./role-inputs.ts";
+
+async function showPeople(page: Page): Promise<void> {
+  const q = page.query("q") ?? "";
+  const { items, next, total } = await page.call(ops.listUsers, { q, cursor: page.query("cursor") });
+  await page.render("admin/people/list", {
+    people: items.map((person) => ({ ...person, chip: personChip(person) })),
+    total,
+    next: next && page.url("/admin/people", { q, cursor: next }),
+  });
+}
+
+async function showForm(page: Page, person: UserView | null): Promise<void> {
+  requireSection(page, "people");
+  const roles = await roleChoices(page, person?.productRoles);
+  await page.render("admin/people/edit", { person, roles, canAppoint: page.caller.administrator });
+}
+
+async function showPerson(page: Page): Promise<void> {
+  await showForm(page, await page.call(ops.getUser, { user: page.param("id") }));
+}
+
+function accountOf(page: Page) {
+  const { form } = page;
+  const password = form.text("password") || undefined;
+  return {
+    ...sentRoles(page),
+    login: form.text("login"),
+    name: form.optional("name"),
+    password,
+    administrator: form.has("administrator"),
+  };
+}
+
+async function createPerson(page: Page): Promise<void> {
+  const { state } = await page.call(ops.createUser, { ...accountOf(page), email: page.form.text("email") });
+  page.redirect("/admin/people", { done: state === "invited" ? "invited" : "created" });
+}
+
+async function savePerson(page: Page): Promise<void> {
+  const { form } = page;
+  const user = page.param("id");
+  const { id } = await page.call(ops.updateUser, {
+    ...accountOf(page),
+    user,
+    email: form.optional("email"),
+    disabled: form.has("disabled"),
+  });
+  const inviting = form.text("action") === "invite";
+  if (inviting) await page.call(ops.inviteUser, { user });
+  page.redirect(`/admin/people/${id}`, { done: inviting ? "invited" : "saved" });
+}
+
+export const accountPages: PageRoute[] = [
+  get("/admin/people", showPeople),
+  ...formPage("/admin/people/new", (page) => showForm(page, null), createPerson),
+  ...formPage("/admin/people/:id", showPerson, savePerson),
+];
