@@ -1,4 +1,5 @@
 export { type CompiledQuery, compileQuery } from "./compile-query.ts";
+export { completeQuery } from "./complete-query.ts";
 export { evaluate } from "./evaluate.ts";
 export { bindQuery } from "./meaning/bind-query.ts";
 export { type Condition, type Lookup, lookupsIn } from "./meaning/condition.ts";

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { bugReference, longText } from "../bugs/bug-operations.ts";
 import { bugView } from "../bugs/bug-view.ts";
 import { limits } from "../limits.ts";
 import { operations } from "../operation.ts";
@@ -12,8 +13,15 @@ export const queryText = z
 export const bugList = listOf(bugView).extend({
   total: z.number().describe("How many match, on all pages together"),
   totalIsExact: z.boolean().describe("When false, at least `total` match"),
+  named: z.string().nullable().describe("The key of the bug whose number, key or alias the query is"),
 });
 export type BugList = z.infer<typeof bugList>;
+
+const completions = z.object({
+  from: z.number().describe("Each item's text replaces the query from this offset on"),
+  items: z.array(z.object({ text: z.string(), hint: z.string() })),
+});
+export type Completions = z.infer<typeof completions>;
 
 export const findingOperations = operations("bugs", {
   searchBugs: {
@@ -38,5 +46,31 @@ export const findingOperations = operations("bugs", {
     input: z.strictObject({ q: queryText.default("") }),
     output: z.object({ ids: z.array(z.number()) }),
     timeoutMs: 60_000,
+  },
+  completeQuery: {
+    summary: "The fields or values that could finish a query",
+    access: "anyone",
+    http: { method: "GET", path: "/query-completions" },
+    input: z.strictObject({ q: queryText.default("") }),
+    output: completions,
+  },
+  findSimilarBugs: {
+    summary: "The bugs that a new one most likely repeats, best first",
+    access: "anyone",
+    http: { method: "POST", path: "/similar-bugs" },
+    input: z.strictObject({
+      summary: z.string().max(limits.line).default(""),
+      description: longText.default(""),
+      limit: z.coerce.number().int().min(1).max(100).default(10),
+    }),
+    output: listOf(bugView),
+  },
+  getBugStamp: {
+    summary: "A cheap way to tell whether a bug has changed in a way that you can see",
+    access: "anyone",
+    http: { method: "GET", path: "/bugs/{bug}/stamp" },
+    input: z.strictObject({ bug: bugReference }),
+    output: z.object({ revision: z.number(), latest: z.string().describe("The id of the last entry in its history") }),
+    errors: [404],
   },
 });

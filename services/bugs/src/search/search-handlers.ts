@@ -1,4 +1,39 @@
-import type { Handler } from "@lacewing/service";
-import type { Needs } from "../needs.ts";
+import { visibleParts } from "@lacewing/access";
+import { ops } from "@lacewing/contracts";
+import { completeQuery } from "@lacewing/query";
+import { type Handler, handle } from "@lacewing/service";
+import { getBug } from "../bugs/find-bug.ts";
+import { presentBugs } from "../bugs/present-bugs.ts";
+import { Entries } from "../history/entry-model.ts";
+import { actorOf, type Needs } from "../needs.ts";
+import { savedSearchHandlers } from "./saved/saved-search-handlers.ts";
+import { matchBugIds, searchBugs } from "./search-bugs.ts";
+import { findSimilar } from "./similar/find-similar.ts";
 
-export const searchHandlers: Handler<Needs>[] = [];
+export const searchHandlers: Handler<Needs>[] = [
+  handle(ops.searchBugs, async (needs, caller, input) => searchBugs(needs.db, await actorOf(needs, caller), input)),
+
+  handle(ops.matchBugIds, async (needs, caller, { q }) => ({
+    ids: await matchBugIds(needs.db, await actorOf(needs, caller), q),
+  })),
+
+  handle(ops.completeQuery, async (needs, caller, { q }) =>
+    completeQuery({ ...(await actorOf(needs, caller)), now: new Date() }, q),
+  ),
+
+  handle(ops.findSimilarBugs, async (needs, caller, input) => {
+    const actor = await actorOf(needs, caller);
+    return { items: await presentBugs(needs.db, actor, await findSimilar(needs.db, actor, input)), next: null };
+  }),
+
+  handle(ops.getBugStamp, async (needs, caller, input) => {
+    const { bug } = await getBug(needs.db, await actorOf(needs, caller), input.bug);
+    const latest = await Entries(needs.db)
+      .findOne({ bug: bug.id, ...visibleParts(caller, bug.product) }, { _id: 1 })
+      .sort({ sequence: -1 })
+      .lean();
+    return { revision: bug.revision, latest: latest?._id ?? "" };
+  }),
+
+  ...savedSearchHandlers,
+];

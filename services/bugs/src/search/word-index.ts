@@ -1,18 +1,59 @@
 import type { BugRecord } from "@lacewing/contracts";
+import { indexKeys } from "@lacewing/query";
 import type { Database, Transaction } from "@lacewing/service";
-import type { Entry } from "../history/entry-model.ts";
+import { Entries, type Entry } from "../history/entry-model.ts";
+import { profileOf } from "./similar/profile.ts";
+import { fitsInBug, keysOfEntry } from "./words/entry-keys.ts";
+import { type Overflow, Overflows, overflowOf, stampOf } from "./words/overflow-model.ts";
 
 /** The projection that leaves out what this module keeps in a bug's document. */
-export const withoutWordIndex = {};
+export const withoutWordIndex = { words: 0, terms: 0, weights: 0 };
+
+/** Stores the keys that overflow, and gives those that belong in the bug's document. */
+async function placeKeys(db: Database, { session }: Transaction, entries: Entry[]): Promise<string[]> {
+  const [inBug, overflow]: [string[][], Overflow[]] = [[], []];
+  for (const entry of entries) {
+    const keys = keysOfEntry(entry);
+    if (fitsInBug(entry, keys)) inBug.push(keys);
+    else overflow.push(...overflowOf(entry, keys));
+  }
+  if (overflow.length > 0) await Overflows(db).insertMany(overflow, { session, lean: true });
+  return inBug.flat();
+}
+
+function indexOf(bug: BugRecord, keys: string[], filing: Entry | null | undefined): Record<string, unknown> {
+  const description = filing?.comment?.private === false ? filing.comment.text : "";
+  return { words: [...new Set([...indexKeys(bug.summary), ...keys])], ...profileOf(bug.summary, description) };
+}
 
 /** Indexes a bug that is about to be inserted with these entries. The result becomes part of its document. */
 export async function indexNewBug(
-  _db: Database,
-  _transaction: Transaction,
-  _bug: BugRecord,
-  _entries: Entry[],
+  db: Database,
+  transaction: Transaction,
+  bug: BugRecord,
+  entries: Entry[],
 ): Promise<Record<string, unknown>> {
-  return {};
+  const filing = entries.find(({ sequence }) => sequence === 0);
+  return indexOf(bug, await placeKeys(db, transaction, entries), filing);
+}
+
+/** A word that left one text may still be in another, so the bug's own keys are worked out afresh. */
+async function indexAgain(db: Database, transaction: Transaction, bug: BugRecord): Promise<void> {
+  const { session } = transaction;
+  const comments = await Entries(db)
+    .find({ bug: bug.id, comment: { $ne: null } }, { "comment.text": 0 }, { session })
+    .lean<Entry[]>();
+  await Overflows(db).deleteMany({ bug: bug.id, stamp: { $nin: comments.map(stampOf) } }, { session });
+  const kept = new Set(await Overflows(db).distinct("stamp", { bug: bug.id }).session(session));
+  const unindexed = comments.filter((entry) => !kept.has(stampOf(entry))).map(({ _id }) => _id);
+
+  const entries = await Entries(db)
+    .find({ _id: { $in: unindexed } }, null, { session })
+    .lean();
+  const filing = await Entries(db).findOne({ bug: bug.id, sequence: 0 }, null, { session }).lean();
+  const index = indexOf(bug, await placeKeys(db, transaction, entries), filing);
+  // By name, because the bug's model imports this module.
+  await db.collection<{ _id: number }>("bugs").updateOne({ _id: bug.id }, { $set: index }, { session });
 }
 
 /**
@@ -20,9 +61,14 @@ export async function indexNewBug(
  * The result's operators, none of them `$set`, join the update of the bug's document.
  */
 export async function indexChange(
-  _db: Database,
-  _transaction: Transaction,
-  _change: { before: BugRecord; after: BugRecord; entries: Entry[]; rewritten: boolean },
+  db: Database,
+  transaction: Transaction,
+  change: { before: BugRecord; after: BugRecord; entries: Entry[]; rewritten: boolean },
 ): Promise<Record<string, unknown>> {
-  return {};
+  if (change.rewritten || change.before.summary !== change.after.summary) {
+    await indexAgain(db, transaction, change.after);
+    return {};
+  }
+  const keys = await placeKeys(db, transaction, change.entries);
+  return keys.length > 0 ? { $addToSet: { words: { $each: keys } } } : {};
 }

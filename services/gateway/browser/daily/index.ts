@@ -1,1 +1,19 @@
-export function enhanceDailyWork(): void {}
+import { enhanceBoard } from "./board.ts";
+import { enhanceCompletion } from "./completion.ts";
+import { enhanceDraft } from "./draft.ts";
+import { enhanceKeys } from "./keys.ts";
+import { enhanceLiveBug } from "./live.ts";
+import { enhancePalette } from "./palette.ts";
+import { enhanceSimilar } from "./similar.ts";
+import { enhanceTicking } from "./ticking.ts";
+
+export function enhanceDailyWork(): void {
+  enhanceCompletion();
+  enhancePalette();
+  enhanceKeys();
+  enhanceTicking();
+  enhanceBoard();
+  enhanceDraft();
+  enhanceSimilar();
+  enhanceLiveBug();
+}

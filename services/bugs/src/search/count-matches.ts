@@ -1,0 +1,42 @@
+import type { Filter } from "@lacewing/access";
+import type { BugList } from "@lacewing/contracts";
+import type { Database } from "@lacewing/service";
+import { Bugs } from "../bugs/bug-model.ts";
+import { scanMatches } from "./find-matches.ts";
+import type { Plan } from "./plan-search.ts";
+
+type Total = Pick<BugList, "total" | "totalIsExact">;
+
+const CAP = 1_000;
+/** A capped count of a phrase reads the texts of this many batches of candidates. */
+const PHRASE_BATCHES = 3;
+
+async function countPhrases(db: Database, plan: Plan, capped: boolean): Promise<Total> {
+  let [total, batches] = [0, 0];
+  for await (const batch of scanMatches(db, plan)) {
+    total += batch.length;
+    if (capped && ++batches === PHRASE_BATCHES) return { total, totalIsExact: false };
+  }
+  return { total, totalIsExact: true };
+}
+
+export async function countMatches(db: Database, plan: Plan, capped: boolean): Promise<Total> {
+  if (plan.confirm) return countPhrases(db, plan, capped);
+  const { asked, visible } = plan;
+  // Counted apart, the many unrestricted bugs need no more than an index.
+  const parts: Filter[] = plan.hasWords
+    ? [visible]
+    : [{ product: visible.product, restricted: false }, { $and: [visible, { restricted: true }] }];
+  let total = 0;
+  for (const part of parts) {
+    // The command counts several times faster than the driver's aggregation.
+    const command = { count: Bugs(db).collection.name, query: { $and: [asked, part] } };
+    const answer = await db
+      .getClient()
+      .db(db.name)
+      .command(capped ? { ...command, limit: CAP + 1 } : command);
+    total += answer.n;
+    if (capped && total > CAP) return { total: CAP, totalIsExact: false };
+  }
+  return { total, totalIsExact: true };
+}

@@ -1,0 +1,62 @@
+import type { Filter } from "@lacewing/access";
+import type { BugRecord, List } from "@lacewing/contracts";
+import type { Database } from "@lacewing/service";
+import { asRecord, Bugs } from "../bugs/bug-model.ts";
+import { afterCursor, cursorAt } from "./cursor.ts";
+import { inBatches } from "./in-batches.ts";
+import type { Plan } from "./plan-search.ts";
+import type { Candidate } from "./words/find-phrases.ts";
+
+/** A bug's place in the order, and what it takes to confirm it. */
+type Row = Candidate & Record<string, unknown>;
+
+const BATCH = 200;
+
+/** The matches in order, a batch for each `BATCH` candidates. With phrases a batch can be short, or empty. */
+export async function* scanMatches(
+  db: Database,
+  plan: Plan,
+  after: Filter = {},
+  limit?: number,
+): AsyncGenerator<Row[]> {
+  const { computed, order } = plan.sort;
+  const keys = Object.fromEntries(Object.keys(order).map((path) => [path, computed[path] ?? 1]));
+  const project = { $project: { id: 1, ...(plan.confirm && { product: 1, summary: 1 }), ...keys } };
+  const ordering = [{ $match: after }, { $sort: order }, ...(limit && !plan.confirm ? [{ $limit: limit }] : [])];
+  const stages = Object.keys(computed).length > 0 ? [project, ...ordering] : [...ordering, project];
+  const rows = Bugs(db).collection.aggregate<Row>([{ $match: { $and: [plan.asked, plan.visible] } }, ...stages], {
+    allowDiskUse: true,
+    batchSize: plan.confirm ? BATCH : 10_000,
+  });
+  for await (const batch of inBatches(rows, BATCH)) yield plan.confirm ? plan.confirm(batch) : batch;
+}
+
+function readRecords(db: Database, filter: Filter, options: { sort?: Plan["sort"]["order"]; limit: number }) {
+  const more = { projection: asRecord, batchSize: options.limit + 1, allowDiskUse: true };
+  return Bugs(db)
+    .collection.find<BugRecord>(filter, { ...options, ...more })
+    .toArray();
+}
+
+export async function findPage(
+  db: Database,
+  plan: Plan,
+  { limit, cursor }: { limit: number; cursor?: string },
+): Promise<List<BugRecord>> {
+  const { sort, asked, visible } = plan;
+  const after = afterCursor(sort, cursor);
+  if (!plan.confirm && Object.keys(sort.computed).length === 0) {
+    const found = await readRecords(db, { $and: [asked, visible, after] }, { sort: sort.order, limit: limit + 1 });
+    const last = found.length > limit && found[limit - 1];
+    return { items: found.slice(0, limit), next: last ? cursorAt(sort, { ...last, _id: last.id }) : null };
+  }
+
+  const rows: Row[] = [];
+  for await (const batch of scanMatches(db, plan, after, limit + 1)) if (rows.push(...batch) > limit) break;
+  const ids = rows.slice(0, limit).map(({ id }) => id);
+  const found = new Map(
+    (await readRecords(db, { _id: { $in: ids }, ...visible }, { limit })).map((bug) => [bug.id, bug]),
+  );
+  const last = rows.length > limit && rows[limit - 1];
+  return { items: ids.flatMap((id) => found.get(id) ?? []), next: last ? cursorAt(sort, last) : null };
+}

@@ -1,0 +1,58 @@
+import type { Filter, Viewer } from "@lacewing/access";
+import type { Field } from "@lacewing/contracts";
+import type { Database } from "@lacewing/service";
+import { findLinks } from "../bugs/find-bug.ts";
+import { Entries } from "../history/entry-model.ts";
+import { linksOfEntries, presentChanges } from "../history/present-entries.ts";
+import { inBatches } from "./in-batches.ts";
+import { eitherOf } from "./insiders.ts";
+
+const bugsOf = (db: Database, filter: Filter): Promise<number[]> => Entries(db).distinct("bug", filter);
+
+/** A change of such a field can consist of nothing but bugs or products that the viewer may not see. */
+function canHide({ type, perProduct }: Field): boolean {
+  return perProduct || type === "product" || type === "bug" || type === "bugs";
+}
+
+/** The bugs whose history, as the viewer gets it, shows a change of one of these fields in a matching entry. */
+async function bugsChanged(db: Database, viewer: Viewer, fields: Field[], filter: Filter): Promise<number[]> {
+  const [delicate, plain] = [true, false].map((hides) =>
+    fields.flatMap((field) => (canHide(field) === hides ? field.id : [])),
+  );
+  const bugs = await bugsOf(db, { ...filter, "changes.field": { $in: plain } });
+  const doubtful = Entries(db)
+    .find({ ...filter, "changes.field": { $in: delicate } }, { bug: 1, changes: 1 })
+    .lean();
+  for await (const entries of inBatches(doubtful.cursor(), 1_000)) {
+    const links = await findLinks(db, viewer, linksOfEntries(viewer.catalog, entries));
+    for (const { bug, changes } of entries) {
+      const wanted = changes.filter(({ field }) => delicate?.includes(field));
+      if (presentChanges(viewer, links, wanted).length > 0) bugs.push(bug);
+    }
+  }
+  return bugs;
+}
+
+/** The values are ones that the viewer could name, so each change away from them is one that they see. */
+export async function wasFilter(db: Database, field: Field, values: string[]): Promise<Filter> {
+  return { _id: { $in: await bugsOf(db, { changes: { $elemMatch: { field: field.id, from: { $in: values } } } }) } };
+}
+
+export async function changedFilter(db: Database, viewer: Viewer, fields: Field[]): Promise<Filter> {
+  return { _id: { $in: await bugsChanged(db, viewer, fields, {}) } };
+}
+
+/** What these people did after the filing: comments alone, or with `anything` also edits and attachments. */
+export async function authorFilter(db: Database, viewer: Viewer, people: string[], anything: boolean): Promise<Filter> {
+  const theirs = { author: { $in: people }, sequence: { $gt: 0 } };
+  const marked = (mark: boolean): Filter => ({
+    $or: [{ "comment.private": mark }, ...(anything ? [{ attachment: { $ne: null }, private: mark }] : [])],
+  });
+  const own = { ...marked(true), author: viewer.caller.id };
+  const [open, inside, edited] = await Promise.all([
+    bugsOf(db, { ...theirs, $or: [marked(false), own] }),
+    bugsOf(db, { ...theirs, ...marked(true) }),
+    anything ? bugsChanged(db, viewer, viewer.catalog.fields, theirs) : [],
+  ]);
+  return eitherOf(viewer, [...new Set([...open, ...edited])], inside);
+}

@@ -1,0 +1,25 @@
+import { indexKeys } from "@lacewing/query";
+import type { Entry } from "../../history/entry-model.ts";
+
+/** A word of a private comment is stored twice, once for each kind of reader. No plain word has these signs. */
+export const forInsiders = (key: string): string => `!${key}`;
+export const forAuthor = (author: string, key: string): string => `${author}:${key}`;
+
+export function keysOfEntry({ comment, author }: Entry): string[] {
+  const keys = [...indexKeys(comment?.text ?? "")];
+  return comment?.private ? keys.flatMap((key) => [forInsiders(key), forAuthor(author, key)]) : keys;
+}
+
+const LAST_SEQUENCE = 100;
+const MOST_CHARACTERS = 20_000;
+const MOST_BYTES = 20_000;
+const BYTES_AROUND_KEY = 12;
+
+/**
+ * Whether an entry's keys go into its bug's document. That bounds them at 2 MB, and likewise the text that has to be
+ * read again when a word goes away, however long the discussion gets.
+ */
+export function fitsInBug(entry: Entry, keys: string[]): boolean {
+  if (entry.sequence > LAST_SEQUENCE || (entry.comment?.text.length ?? 0) > MOST_CHARACTERS) return false;
+  return keys.reduce((sum, key) => sum + Buffer.byteLength(key) + BYTES_AROUND_KEY, 0) <= MOST_BYTES;
+}

@@ -1,0 +1,29 @@
+import { siteFetch } from "../site.ts";
+import { whenIdle } from "./ask.ts";
+
+const PAUSE_MS = 300;
+
+/** Shows the likeliest duplicates while a new bug is being typed. */
+export function enhanceSimilar(): void {
+  const place = document.querySelector("#similar");
+  const form = place?.closest("form");
+  if (!place || !form) return;
+  const typed = (name: string): string => form.querySelector<HTMLInputElement>(`[name=${name}]`)?.value.trim() ?? "";
+
+  async function load(): Promise<string | undefined> {
+    const body = new URLSearchParams({ summary: typed("summary"), description: typed("description").slice(0, 5_000) });
+    if (!typed("summary") && !typed("description")) return "";
+    const response = await siteFetch("/similar-bugs", { method: "POST", body }).catch(() => undefined);
+    return response?.ok ? response.text() : undefined;
+  }
+  let shown = "";
+  const update = whenIdle(PAUSE_MS, load, (html = shown) => {
+    if (html !== shown) place.innerHTML = html;
+    shown = html;
+  });
+  form.addEventListener(
+    "input",
+    ({ target }) => (target as Element).matches("[name=summary], [name=description]") && update(),
+  );
+  update();
+}
