@@ -1,3 +1,43 @@
+import { z } from "zod";
+import { limits } from "../limits.ts";
 import { operations } from "../operation.ts";
+import { queryText } from "../search/index.ts";
+import { listOf, nothing } from "../shapes.ts";
 
-export const reportOperations = operations("reports", {});
+export const releaseNoteSortKeys = 3;
+
+export const reportOperations = operations("reports", {
+  getReleaseNotes: {
+    summary: "A product's release notes, written by a template",
+    access: "anyone",
+    http: { method: "GET", path: "/products/{product}/release-notes" },
+    stream: "download",
+    input: z.strictObject({
+      product: z.string().max(limits.name),
+      template: z.string().max(limits.name).default("default.txt").describe("A file in relnotes/"),
+      q: queryText.default("").describe("Which of the product's bugs. By default the fixed ones"),
+      milestone: z.string().max(limits.name).default("").describe("Only the bugs of this milestone"),
+      sort: z
+        .string()
+        .max(limits.line)
+        .default("")
+        .describe("Up to three fields with commas, each after a `-` to reverse it. By default `priority,id`"),
+    }),
+    output: z.never(),
+    errors: [404, 503],
+  },
+  listReleaseNoteTemplates: {
+    summary: "The templates that release notes can be written by",
+    access: "anyone",
+    http: { method: "GET", path: "/release-note-templates" },
+    input: nothing,
+    output: listOf(z.object({ name: z.string() })),
+  },
+  rebuildReports: {
+    summary: "Have the reports service read every event again, which restores its copy of the bugs",
+    access: "administrator",
+    http: { method: "POST", path: "/reports/rebuild" },
+    input: nothing,
+    output: nothing,
+  },
+});

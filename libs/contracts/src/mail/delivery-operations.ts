@@ -1,0 +1,100 @@
+import { z } from "zod";
+import { operations } from "../operation.ts";
+import { instant, listOf, nothing, pageRequest } from "../shapes.ts";
+
+export const mailState = z.enum(["waiting", "sent", "failed"]);
+
+const mailView = z.object({
+  id: z.string(),
+  kind: z.enum(["bug", "invitation", "test"]),
+  state: mailState,
+  to: z.string().describe("A login"),
+  bugs: z.array(z.string()).describe("The keys of the bugs that it is about"),
+  subject: z.string().nullable().describe("Null until it has been written, which happens as it is sent"),
+  createdAt: instant,
+  attempts: z.number(),
+  error: z.string().nullable(),
+  file: z.string().nullable().describe("Where it is kept in the site's folder, when no SMTP server is set"),
+});
+export type MailView = z.infer<typeof mailView>;
+
+const fallback = z
+  .object({ code: z.string(), parameters: z.record(z.string(), z.union([z.string(), z.number()])) })
+  .describe("Why a template is passed over, as a problem's code and parameters");
+
+const templateChoice = z.object({ file: z.string().nullable(), fallbacks: z.array(fallback) });
+
+const mailTemplatesView = z.object({
+  product: z.string(),
+  name: z.string(),
+  subject: templateChoice,
+  body: templateChoice,
+});
+export type MailTemplatesView = z.infer<typeof mailTemplatesView>;
+
+const pick = z
+  .string()
+  .min(1)
+  .max(200)
+  .nullable()
+  .optional()
+  .describe("A file in notifications/, or null for the default");
+
+export const deliveryOperations = operations("notifications", {
+  getMailStatus: {
+    summary: "Where mail goes, and whether that works",
+    access: "settings",
+    http: { method: "GET", path: "/mail-status" },
+    input: nothing,
+    output: z.object({
+      server: z.string().nullable().describe("Host and port, or null when mail is kept as files"),
+      outage: z.object({ since: instant, error: z.string() }).nullable(),
+    }),
+  },
+  listMail: {
+    summary: "Mail of which you may see all, newest first",
+    access: "settings",
+    http: { method: "GET", path: "/mail" },
+    input: z.strictObject({ state: mailState.optional(), ...pageRequest(50) }),
+    output: listOf(mailView),
+    timeoutMs: 30_000,
+  },
+  getMail: {
+    summary: "One mail, with its content if it was kept as a file and is no invitation",
+    access: "settings",
+    http: { method: "GET", path: "/mail/{id}" },
+    input: z.strictObject({ id: z.string() }),
+    output: mailView.extend({ text: z.string().nullable(), html: z.string().nullable() }),
+    errors: [404],
+  },
+  retryMail: {
+    summary: "Send a mail that failed again, or one that waits now",
+    access: "settings",
+    http: { method: "POST", path: "/mail/{id}/retry" },
+    input: z.strictObject({ id: z.string() }),
+    output: nothing,
+    errors: [404, 409],
+  },
+  sendTestMail: {
+    summary: "Queue a test mail to your own address",
+    access: "settings",
+    http: { method: "POST", path: "/test-mail", status: 201 },
+    input: nothing,
+    output: z.object({ id: z.string() }),
+  },
+  listMailTemplates: {
+    summary: "Each product's mail templates, why a default is used instead, and the files to choose from",
+    access: "settings",
+    http: { method: "GET", path: "/mail-templates" },
+    input: z.strictObject(pageRequest(1_000)),
+    output: listOf(mailTemplatesView).extend({ files: z.array(z.string()) }),
+  },
+  chooseMailTemplates: {
+    summary: "Pick the templates of a product's mail",
+    access: "settings",
+    http: { method: "PATCH", path: "/products/{product}/mail-templates" },
+    input: z.strictObject({ product: z.string(), subject: pick, body: pick }),
+    output: mailTemplatesView,
+    errors: [404],
+  },
+});

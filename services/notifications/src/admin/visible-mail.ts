@@ -1,0 +1,65 @@
+import { canSeeProduct, hasRight, isInsider } from "@lacewing/access";
+import { type BugDetail, type Caller, type MailView, ops } from "@lacewing/contracts";
+import type { Sources } from "../needs.ts";
+import type { Delivery, Disclosure } from "../queue/delivery-model.ts";
+import { unlessHidden } from "../unless-hidden.ts";
+import { fingerprintOf } from "../writing/disclosure.ts";
+import { readAll } from "../writing/read-news.ts";
+
+/** Answers a mail as the caller may know of it: not at all, unless they may see today all that it tells. */
+export type PresentMail = (delivery: Delivery) => Promise<MailView | undefined>;
+
+function onceEach<Answer>(read: (bug: number) => Promise<Answer>): (bug: number) => Promise<Answer> {
+  const answers = new Map<number, Promise<Answer>>();
+  return (bug) => {
+    const answer = answers.get(bug) ?? read(bug);
+    answers.set(bug, answer);
+    return answer;
+  };
+}
+
+/** For one call, since it remembers what the bugs service answered. */
+export async function mailPresenter(sources: Sources, caller: Caller, token: string | undefined): Promise<PresentMail> {
+  const { client } = sources.bus;
+  const [catalog, directory] = await Promise.all([sources.catalog(), sources.directory()]);
+  const readBug = onceEach((bug) => unlessHidden(client.call(ops.getBug, { bug }, token)));
+  const readParts = onceEach(async (bug) => {
+    const history = await unlessHidden(readAll((page) => client.call(ops.listHistory, { bug, ...page }, token)));
+    return new Set<string | number>(
+      history?.flatMap(({ comment, attachment }) => [
+        ...(comment ? [comment.id, fingerprintOf(comment)] : []),
+        ...(attachment ? [attachment.id] : []),
+      ]),
+    );
+  });
+
+  async function visibleBug({
+    bug: number,
+    comments,
+    attachments,
+    linked,
+    products,
+  }: Disclosure): Promise<BugDetail | undefined> {
+    if (!products.every((id) => canSeeProduct(caller, catalog.product(id)))) return undefined;
+    const [bug, ...others] = await Promise.all([number, ...linked].map(readBug));
+    if (!bug || others.includes(undefined)) return undefined;
+    const parts = [...comments, ...attachments];
+    if (parts.length === 0 || isInsider(caller, catalog.findProduct(bug.product)?.id ?? "")) return bug;
+    const visible = await readParts(number);
+    return parts.every((part) => visible.has(part)) ? bug : undefined;
+  }
+
+  return async ({ _id: id, kind, state, person, items, disclosed, subject, createdAt, attempts, error, file }) => {
+    if (state === "dropped") return undefined;
+    const keys = new Set<string>();
+    for (const disclosure of disclosed ?? items.map(({ about }) => about)) {
+      const bug = await visibleBug(disclosure);
+      if (!bug) return undefined;
+      keys.add(bug.key);
+    }
+    const { login: to = person, email = null } = directory.person(person) ?? {};
+    // A server's refusal often quotes the address, which only those who edit people may see.
+    const reason = email && !hasRight(caller, "people") ? (error?.replaceAll(email, () => to) ?? null) : error;
+    return { id, kind, state, to, bugs: [...keys], subject, createdAt, attempts, error: reason, file };
+  };
+}

@@ -1,0 +1,22 @@
+import type { Migration } from "@lacewing/service";
+import { Deliveries } from "./queue/delivery-model.ts";
+import { Watches } from "./watching/watch-model.ts";
+
+export const migrations: Migration[] = [
+  {
+    version: 1,
+    name: "index deliveries and watches",
+    async up(db) {
+      await Deliveries(db).collection.createIndexes([
+        { key: { state: 1, _id: 1 } },
+        { key: { batch: 1, person: 1 }, unique: true, partialFilterExpression: { open: true } },
+        { key: { "items.event": 1, person: 1 }, unique: true, partialFilterExpression: { batch: { $exists: true } } },
+        { key: { expiresAt: 1 }, expireAfterSeconds: 0 },
+      ]);
+      await Watches(db).collection.createIndexes([
+        { key: { target: 1, kind: 1, person: 1 }, unique: true },
+        { key: { person: 1, references: 1 } },
+      ]);
+    },
+  },
+];

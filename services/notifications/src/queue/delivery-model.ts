@@ -1,0 +1,68 @@
+import { createHash } from "node:crypto";
+import type { CloudEvent, MailView } from "@lacewing/contracts";
+import { defineModel } from "@lacewing/service";
+import type { Reason } from "./recipients.ts";
+
+/** What a mail tells of one bug. Only someone who may see all of it may know of the mail. */
+export interface Disclosure {
+  bug: number;
+  /** Comments by id or, once the mail is written, by `fingerprintOf`. */
+  comments: string[];
+  attachments: number[];
+  linked: number[];
+  /** Ids. */
+  products: string[];
+}
+
+/** One change that a person is to hear of. It holds no text: that is read, as that person, when the mail is sent. */
+export interface Item {
+  event: string;
+  entry: string;
+  isNew: boolean;
+  reasons: Reason[];
+  about: Disclosure;
+}
+
+/** One mail to one person. */
+export interface Delivery {
+  /** Sorts by time, and is the mail's Message-ID. */
+  _id: string;
+  kind: MailView["kind"];
+  person: string;
+  /** `dropped` when there turned out to be nothing that the person may be told. */
+  state: MailView["state"] | "dropped";
+  items: Item[];
+  /** The bulk edit that its items belong to. */
+  batch?: string;
+  /** Set while more items of the bulk edit may join it. */
+  open?: true;
+  createdAt: string;
+  dueAt: Date;
+  /** Until then an instance is sending it. */
+  heldUntil: Date;
+  attempts: number;
+  error: string | null;
+  subject: string | null;
+  /** Null until it is written. */
+  disclosed: Disclosure[] | null;
+  /** Within the site's folder. */
+  file: string | null;
+  traceparent?: string;
+  expiresAt?: Date;
+}
+
+export const Deliveries = defineModel<Delivery>("deliveries", { _id: String }, { strict: false });
+
+/** The same event and person always give the same id, which is what makes recording it twice harmless. */
+export function newDelivery(
+  kind: Delivery["kind"],
+  person: string,
+  cause: Pick<CloudEvent, "id" | "time" | "traceparent">,
+): Delivery {
+  const digest = createHash("sha256").update(`${cause.id} ${person}`).digest("hex").slice(0, 20);
+  return {
+    ...{ _id: `${cause.time.replace(/\D/g, "")}-${digest}`, kind, person, state: "waiting", items: [] },
+    ...{ createdAt: cause.time, dueAt: new Date(0), heldUntil: new Date(0), traceparent: cause.traceparent },
+    ...{ attempts: 0, error: null, subject: null, disclosed: null, file: null },
+  };
+}

@@ -1,0 +1,61 @@
+import type { MessageValues, TagTemplate, Vocabulary, Words } from "@lacewing/templating";
+import type { MailTemplates } from "./find-templates.ts";
+import { toSubject, type Wording } from "./letter.ts";
+
+/** Tags by name, each with how its value is read from a subject. */
+export type Tags<Subject> = Record<string, (subject: Subject) => string>;
+
+/** A list that a repeat can run over. */
+export interface TagList<Subject> {
+  names: string[];
+  /** For each item, the value of one of its tags. */
+  rows(subject: Subject): ((name: string) => string | undefined)[];
+}
+
+/** All that one kind of mail can say. */
+export interface MailTags<Subject> {
+  tags: Tags<Subject>;
+  lists: Record<string, TagList<Subject>>;
+}
+
+export function tagList<Subject, Item>(
+  itemsOf: (subject: Subject) => Item[],
+  tags: Record<string, (item: Item, subject: Subject) => string>,
+): TagList<Subject> {
+  return {
+    names: Object.keys(tags),
+    rows: (subject) => itemsOf(subject).map((item) => (name) => tags[name]?.(item, subject)),
+  };
+}
+
+export function vocabularyOf<Subject>({ tags, lists }: MailTags<Subject>, words: Words): Vocabulary {
+  const names = Object.entries(lists).map(([list, { names }]) => [list, names]);
+  const inLists = new Set(Object.values(lists).flatMap((list) => list.names));
+  return { words, tags: Object.keys(tags).filter((name) => !inLists.has(name)), lists: Object.fromEntries(names) };
+}
+
+async function textOf(html: string): Promise<string> {
+  const { simpleParser } = await import("mailparser");
+  return (await simpleParser(`Content-Type: text/html; charset=utf-8\r\n\r\n${html}`)).text ?? "";
+}
+
+export async function fillTemplates<Subject>(
+  templates: MailTemplates,
+  { tags, lists }: MailTags<Subject>,
+  subject: Subject,
+  messageValues: MessageValues = {},
+): Promise<Wording> {
+  const outer = (name: string): string => tags[name]?.(subject) ?? "";
+  const fill = ({ sections }: TagTemplate): string =>
+    sections
+      .flatMap(({ list, fill: fillSection }) => {
+        if (list === null) return fillSection(outer, messageValues);
+        const rows = lists[list]?.rows(subject) ?? [];
+        return rows.map((row) => fillSection((name) => row(name) ?? outer(name), messageValues));
+      })
+      .join("");
+
+  const html = templates.html && fill(templates.html);
+  const text = templates.text ? fill(templates.text) : await textOf(html ?? "");
+  return { subject: toSubject(fill(templates.subject)), text, html };
+}

@@ -1,0 +1,53 @@
+import { ops } from "@lacewing/contracts";
+import type { MessageValues } from "@lacewing/templating";
+import type { Sources } from "../needs.ts";
+import type { Delivery } from "../queue/delivery-model.ts";
+import { unlessHidden } from "../unless-hidden.ts";
+import { fillTemplates, vocabularyOf } from "./fill-templates.ts";
+import { findTemplates } from "./find-templates.ts";
+import type { Letter } from "./letter.ts";
+
+interface Addressee {
+  login: string;
+  name: string;
+  email: string;
+  language?: string | null;
+}
+
+/** A mail that is about no bug. Its templates are in the folder of its kind, and `values` are its tags. */
+async function writeNotice(
+  { templates, settings }: Sources,
+  { kind, person }: Delivery,
+  { login, name, email, language }: Addressee,
+  given: MessageValues = {},
+): Promise<Letter> {
+  const words = templates.wordsFor(language);
+  const values = { system: words.terms.siteName, siteLink: settings.baseUrl, login, name, ...given };
+  const tags = {
+    tags: Object.fromEntries(Object.entries(values).map(([tag, value]) => [tag, () => String(value)])),
+    lists: {},
+  };
+  const found = findTemplates(templates.pathFor(language), vocabularyOf(tags, words), `${kind}/`);
+  return {
+    ...(await fillTemplates(found, tags, null, values)),
+    ...{ to: { name, email }, words, thread: `${kind}-${person}`, filters: { Type: kind }, disclosed: [] },
+    unsubscribeLink: `${settings.baseUrl}/settings/watching`,
+  };
+}
+
+export async function writeInvitation(sources: Sources, delivery: Delivery): Promise<Letter | undefined> {
+  const { client } = sources.bus;
+  const link = await unlessHidden(client.call(ops.issueInvitationLink, { person: delivery.person }));
+  // Not from the cache: the link must never go to an address that has just been corrected.
+  const person = link && (await client.call(ops.readDirectory, {})).people.find(({ id }) => id === delivery.person);
+  if (!link || !person?.email) return undefined;
+  const values = { invitationLink: link.url, days: link.days };
+  const letter = await writeNotice(sources, delivery, { ...person, email: person.email }, values);
+  return { ...letter, secret: new URL(link.url).searchParams.get("code") ?? link.url };
+}
+
+export async function writeTestMail(sources: Sources, delivery: Delivery): Promise<Letter | undefined> {
+  const identity = await unlessHidden(sources.bus.client.call(ops.actFor, { person: delivery.person }));
+  if (!identity?.caller.email) return undefined;
+  return writeNotice(sources, delivery, { ...identity.caller, email: identity.caller.email });
+}

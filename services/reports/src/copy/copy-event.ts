@@ -1,0 +1,30 @@
+import { toStoredBug } from "@lacewing/access";
+import { type BugEventData, type CloudEvent, events, isEvent } from "@lacewing/contracts";
+import { type Database, newId } from "@lacewing/service";
+import { Copies } from "./copy-model.ts";
+
+/** A long-text field is one that a change names and that the event's bug leaves out. */
+function mayChangeTexts({ bug, comment, changes }: BugEventData): boolean {
+  const isLeftOut = (field: string): boolean =>
+    !(field in bug || field in bug.fields || field.startsWith("attachment."));
+  return comment !== null || changes.some(({ field }) => isLeftOut(field));
+}
+
+/** Stores an event's bug unless the copy has a later one. Answers whether its texts are now due. */
+export async function copyEvent(db: Database, event: CloudEvent): Promise<boolean> {
+  if (!isEvent(event, events.bugCreated, events.bugChanged, events.bugImported)) return false;
+  const { position, data } = event;
+  const textsDue = event.type !== events.bugChanged.type || mayChangeTexts(data);
+  const isLatest = {
+    $gte: [
+      [data.bug.revision, position],
+      [{ $ifNull: ["$revision", 0] }, "$position"],
+    ],
+  };
+  const bug = { $cond: [isLatest, { $literal: { ...toStoredBug(data.bug), position } }, {}] };
+  const stored = { $mergeObjects: ["$$ROOT", bug, textsDue ? { textsDue: newId() } : {}] };
+  await db
+    .collection<{ _id: number }>(Copies(db).collection.name)
+    .updateOne({ _id: data.bug.id }, [{ $replaceWith: stored }], { upsert: true });
+  return textsDue;
+}
