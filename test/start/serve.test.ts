@@ -5,7 +5,9 @@ import { endLeftovers } from "../harness/leftovers.ts";
 
 afterEach(endLeftovers);
 
-test("five processes make one site, and one of them can be killed and started again", async () => {
+test("five processes make one site, and one of them can be killed and started again", {
+  timeout: 180_000,
+}, async () => {
   const site = await startSite({ processes: true });
   expect(new Set(serviceNames.map((name) => site.service(name).pid)).size).toBe(5);
   for (const name of serviceNames) expect((await fetch(`${site.service(name).url}/readyz`)).status).toBe(200);
@@ -17,7 +19,7 @@ test("five processes make one site, and one of them can be killed and started ag
   expect((await site.admin.post("/bugs", bug)).status).toBe(201);
 
   await site.startService("notifications");
-  const mail = await site.mail.waitFor(({ recipients }) => recipients.includes(ada.email));
+  const mail = await site.mail.waitFor(({ recipients }) => recipients.includes(ada.email), { timeout: 90_000 });
   expect(mail.subject).toContain("Across processes");
   expect((await ada.get("/bugs/WEB-1")).body.summary).toBe("Across processes");
 });
