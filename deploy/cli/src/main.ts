@@ -3,10 +3,14 @@ import { Command } from "commander";
 import { addServeCommand } from "./commands/serve-command.ts";
 import { addStartCommand } from "./commands/start-command.ts";
 import { exit, reportFailure } from "./exit.ts";
+import { addImportCommand } from "./import/import-command.ts";
+import { addReleaseNotesCommand } from "./release-notes/release-notes-command.ts";
 
 const program = new Command("lacewing").description("A self-hosted bug tracker").version(product.version);
 addStartCommand(program);
 addServeCommand(program);
+addImportCommand(program);
+addReleaseNotesCommand(program);
 
 await program.parseAsync().catch(reportFailure);
 await exit();
