@@ -23,8 +23,11 @@ export interface Viewer {
   directory: Directory;
 }
 
-/** The linked bugs that the viewer may see, by number. A link to any other is left out. */
-export type VisibleLinks = ReadonlyMap<number, LinkedBug>;
+/**
+ * The linked bugs that the viewer may see, by number; a link to any other is left out.
+ * Null stands for a bug that is not on this site: an imported link can lead to one that did not come along.
+ */
+export type VisibleLinks = ReadonlyMap<number, LinkedBug | null>;
 
 export function loginOf({ directory }: Viewer, personId: string): string {
   return directory.person(personId)?.login ?? personId;

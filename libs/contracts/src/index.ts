@@ -13,6 +13,7 @@ export * from "./catalog/rule-operations.ts";
 export * from "./event.ts";
 export * from "./import/index.ts";
 export * from "./limits.ts";
+export * from "./local-time.ts";
 export * from "./mail/index.ts";
 export * from "./operation.ts";
 export * from "./people/caller.ts";

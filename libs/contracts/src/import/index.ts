@@ -1,3 +1,1 @@
-import { operations } from "../operation.ts";
-
-export const importOperations = operations("bugs", {});
+export * from "./import-operations.ts";

@@ -1,4 +1,4 @@
-import { invalid, type OutputOf, ops, refused } from "@lacewing/contracts";
+import { invalid, isTimeZone, type OutputOf, ops, refused } from "@lacewing/contracts";
 import { type Handler, handle, idOf } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { hashPassword } from "../sessions/passwords.ts";
@@ -11,20 +11,14 @@ async function presentProfile(needs: Needs, person: Person): Promise<OutputOf<ty
   return { ...(await presentPerson(needs, person)), preferences: person.preferences };
 }
 
-function checkTimeZone(timeZone: string): void {
-  try {
-    new Intl.DateTimeFormat("en", { timeZone });
-  } catch {
-    throw invalid("noSuchTimeZone", { field: "timeZone", value: timeZone });
-  }
-}
-
 export const profileHandlers: Handler<Needs>[] = [
   handle(ops.getProfile, async (needs, caller) => presentProfile(needs, await getPerson(needs.db, idOf(caller)))),
 
   handle(ops.updateProfile, async (needs, caller, { name, ...preferences }) => {
     const { languages } = needs.settings;
-    if (preferences.timeZone !== undefined) checkTimeZone(preferences.timeZone);
+    if (preferences.timeZone !== undefined && !isTimeZone(preferences.timeZone)) {
+      throw invalid("noSuchTimeZone", { field: "timeZone", value: preferences.timeZone });
+    }
     if (typeof preferences.language === "string" && !languages.includes(preferences.language)) {
       throw invalid("notOneOf", { field: "language", values: languages.join(", ") });
     }

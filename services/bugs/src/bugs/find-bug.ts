@@ -1,5 +1,5 @@
 import { presentLink, type Viewer, type VisibleLinks, visibleBugs } from "@lacewing/access";
-import { nameKey, notFound } from "@lacewing/contracts";
+import { type LinkedBug, nameKey, notFound } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
 import type { ClientSession } from "mongoose";
 import { asRecord, Bugs, type LoadedBug } from "./bug-model.ts";
@@ -42,5 +42,9 @@ export async function findLinks(
   if (numbers.length === 0) return new Map();
   const filter = { _id: { $in: [...new Set(numbers)] }, ...visibleBugs(caller, catalog) };
   const found = await Bugs(db).find(filter, { id: 1, key: 1, product: 1, summary: 1, status: 1 }, { session }).lean();
-  return new Map(found.map((bug) => [bug.id, presentLink(catalog, bug)]));
+  const links = new Map<number, LinkedBug | null>(found.map((bug) => [bug.id, presentLink(catalog, bug)]));
+  const rest = numbers.filter((number) => !links.has(number));
+  const hidden = new Set(rest.length > 0 ? await Bugs(db).distinct("_id", { _id: { $in: rest } }, { session }) : []);
+  for (const number of rest) if (!hidden.has(number)) links.set(number, null);
+  return links;
 }

@@ -35,7 +35,7 @@ async function getWholeBug(
     description: filing && presentComment(actor, bug, filing),
     history: { items: presentEntries(actor, bug, entries, { links, attachments }), next: page.next },
     attachments: attachments.map((attachment) => presentAttachment(actor, bug, attachment)),
-    linked: [...links.values()],
+    linked: [...links.values()].filter((link) => link !== null),
     choices: choicesOn(actor, bug),
     voted,
   };

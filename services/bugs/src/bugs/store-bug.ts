@@ -15,19 +15,29 @@ function announce(transaction: Transaction, viewer: Viewer, bug: BugRecord, isNe
   transaction.emit(type, String(bug.id), describeBugEvent(viewer, bug, details));
 }
 
-/** Writes a new bug, its entries and its event. The first entry has the sequence 0 and holds the description. */
-export async function insertBug(
+/** Its first entry has the sequence 0 and holds the description. */
+export type NewBug = LoadedBug & { entries: Entry[] };
+
+/** Writes new bugs, their entries and their events. */
+export async function insertBugs(
   db: Database,
   transaction: Transaction,
   viewer: Viewer,
-  { entries, ...loaded }: LoadedBug & { entries: Entry[] },
+  bugs: NewBug[],
   announcement: Announcement,
 ): Promise<void> {
+  if (bugs.length === 0) return;
   const { session } = transaction;
-  const index = await indexNewBug(db, transaction, loaded.bug, entries);
-  await Bugs(db).insertMany([{ ...toDocument(loaded), ...index }], { session, lean: true });
-  await Entries(db).insertMany(entries, { session, lean: true });
-  announce(transaction, viewer, loaded.bug, true, announcement);
+  const documents: object[] = [];
+  for (const { entries, ...loaded } of bugs) {
+    documents.push({ ...toDocument(loaded), ...(await indexNewBug(db, transaction, loaded.bug, entries)) });
+    announce(transaction, viewer, loaded.bug, true, announcement);
+  }
+  await Bugs(db).insertMany(documents, { session, lean: true });
+  await Entries(db).insertMany(
+    bugs.flatMap(({ entries }) => entries),
+    { session, lean: true },
+  );
 }
 
 /** Writes what differs in a bug, its new entries and its event. `rewritten` says that older comments changed. */

@@ -12,7 +12,7 @@ import {
 import { idOf, isDuplicateKey, newId, type Transaction } from "@lacewing/service";
 import { getBug } from "../bugs/find-bug.ts";
 import { readDetail } from "../bugs/present-bugs.ts";
-import { insertBug } from "../bugs/store-bug.ts";
+import { insertBugs } from "../bugs/store-bug.ts";
 import { mentionsIn } from "../comments/mentions.ts";
 import { nextNumber } from "../counters.ts";
 import type { Entry } from "../history/entry-model.ts";
@@ -81,7 +81,7 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
   const tally = { entries: 0, comments: 0, attachments: 0 };
   const comment = { id: entry._id, private: false, author: reporter };
   const said = { entry: entry._id, comment, mentioned: mentionsIn(description, actor.directory), notify: true };
-  await insertBug(db, transaction, actor, { bug, tally, entries: [entry] }, said);
+  await insertBugs(db, transaction, actor, [{ bug, tally, entries: [entry] }], said);
   await mirrorLinks(needs, transaction, actor, bug, requested);
   return bug;
 }

@@ -30,7 +30,12 @@ const [YES, NO] = [/^(true|yes|on|1)$/i, /^(false|no|off|0)$/i];
 const wrong = (code: string, field: Field, value: Given): Problem =>
   invalid(code, { field: field.name, value: String(value).slice(0, 200) });
 
-function isRealDay(day: string): boolean {
+/** One word that cannot be taken for a number, a key or another page under `/bugs`. */
+export function isAlias(text: string): boolean {
+  return !/^#?\d+$|^[a-z]\w*-\d+$|^(new|board|bulk)$|[\s,/]/i.test(text);
+}
+
+export function isRealDay(day: string): boolean {
   return DATE.test(day) && !Number.isNaN(Date.parse(day)) && new Date(day).toISOString().startsWith(day);
 }
 
@@ -40,9 +45,7 @@ function parseText(field: Field, given: string): string {
   const limit = long ? limits.text : limits.line;
   // Counted in characters, of which some take two units.
   if (text.length > limit && [...text].length > limit) throw invalid("tooLong", { field: field.name, limit });
-  if (field.id === "alias" && /^#?\d+$|^[a-z]\w*-\d+$|^(new|board|bulk)$|[\s,/]/i.test(text)) {
-    throw wrong("aliasForm", field, text);
-  }
+  if (field.id === "alias" && !isAlias(text)) throw wrong("aliasForm", field, text);
   return text;
 }
 

@@ -44,7 +44,8 @@ export async function withGivenValues(
 ): Promise<BugRecord> {
   const aboutLinks = [...given.keys()].some(({ type }) => type === "bug" || type === "bugs");
   const links = await findLinks(db, actor, aboutLinks ? linksOf(actor.catalog, bug) : [], session);
-  const findNumber = async (reference: string) => (await findBug(db, actor, reference, session))?.bug.id;
+  const findNumber = async (reference: string): Promise<number | undefined> =>
+    links.has(Number(reference)) ? Number(reference) : (await findBug(db, actor, reference, session))?.bug.id;
   return applyGivenValues({ actor, bug, findBug: findNumber }, links, given);
 }
 

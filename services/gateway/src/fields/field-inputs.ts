@@ -1,8 +1,7 @@
 import { canFileIn } from "@lacewing/access";
-import { type Choices, type Field, holdsList, type ShownValue } from "@lacewing/contracts";
+import { type Choices, type Field, fromLocalTime, holdsList, type ShownValue, toLocalTime } from "@lacewing/contracts";
 import type { Form } from "../pages/form.ts";
 import type { Display } from "./display.ts";
-import { fromLocalTime, toLocalTime } from "./local-time.ts";
 
 /** What `field/input` draws. */
 export interface FieldInput {

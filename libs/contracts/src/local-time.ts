@@ -13,3 +13,11 @@ export function fromLocalTime(local: string, timeZone: string): string {
   // The first guess can fall on the other side of a change of the clocks.
   return new Date(asUtc - offsetAt(asUtc - offsetAt(asUtc))).toISOString();
 }
+
+export function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat("en", { timeZone }));
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,123 @@
+import {
+  type Catalog,
+  customFieldName,
+  type Field,
+  hasOptions,
+  type ImportCounts,
+  limits,
+  type Product,
+} from "@lacewing/contracts";
+import type { CatalogEditor } from "../../catalog/edit-catalog.ts";
+import { newField } from "../../fields/new-field.ts";
+import { addStatus } from "../../options/workflow.ts";
+import { newProduct } from "../../products/new-product.ts";
+import type { ForeignBug } from "../foreign-bug.ts";
+
+/** One thing that the catalog lacks for a bug. */
+interface Lack {
+  counts?: "products" | "fields" | "values";
+  add(editor: CatalogEditor): Promise<unknown>;
+}
+
+const byName = new Intl.Collator("en", { numeric: true }).compare;
+const canHold = ({ custom, type }: Field): boolean =>
+  custom && ["text", "longText", "choice", "multiChoice"].includes(type);
+
+/** `cf_customer` goes into `customer`, unless that name means something else here or its field cannot hold text. */
+function fieldNameFor(catalog: Catalog, foreignName: string, values: string[]): string {
+  const plain = foreignName
+    .replace(/^cf_/, "")
+    .replace(/[^\p{L}\p{N}_]+/gu, "_")
+    .slice(0, 55);
+  const fits = (name: string): boolean => {
+    const field = catalog.findField(name);
+    if (!field) return customFieldName.safeParse(name).success;
+    return canHold(field) && (field.type !== "choice" || values.length === 1);
+  };
+  let name = plain;
+  for (let count = 1; !fits(name); count++) name = count === 1 ? `cf_${plain}` : `cf_${plain}_${count}`;
+  return name;
+}
+
+export function otherFieldOf(catalog: Catalog, foreignName: string, values: string[]): Field | undefined {
+  return catalog.findField(fieldNameFor(catalog, foreignName, values));
+}
+
+function keyFor(catalog: Catalog, name: string): string {
+  const letters = name
+    .normalize("NFKD")
+    .toUpperCase()
+    .replace(/[^A-Z0-9]/g, "")
+    .replace(/^\d+/, "");
+  const stem = letters.slice(0, 28) || "PRODUCT";
+  let key = stem;
+  for (let count = 2; catalog.findProduct(key); count++) key = `${stem}${count}`;
+  return key;
+}
+
+/** Components, versions, milestones and keywords go where a person would look for them; the rest go last. */
+function lackingOption(catalog: Catalog, field: Field, { id }: Product, names: string[]): Lack | undefined {
+  const name = names.find((each) => catalog.findOptions(field.id, each, id).length === 0);
+  if (name === undefined) return undefined;
+  const others = catalog.optionsOf(field.id, id);
+  const index =
+    field.perProduct || field.id === "keywords" ? others.findIndex((other) => byName(other.name, name) > 0) : -1;
+  const next = others[index];
+  const place = next ? { order: ((others[index - 1]?.order ?? next.order - 2) + next.order) / 2 } : {};
+  const option = { field: field.id, name, product: field.perProduct ? id : null, ...place };
+  return { counts: "values", add: (editor) => editor.addOption(option) };
+}
+
+function lackingField(catalog: Catalog, product: Product, foreignName: string, values: string[]): Lack | undefined {
+  const name = fieldNameFor(catalog, foreignName, values);
+  const field = catalog.findField(name);
+  const long = values.some((value) => value.includes("\n")) || values.join(", ").length > limits.line;
+  if (!field) {
+    const label = name
+      .replace(/^cf_/, "")
+      .replaceAll("_", " ")
+      .replace(/^./, (first) => first.toUpperCase());
+    const added = newField(catalog, { name, label, type: long ? "longText" : "text", products: [product.id] });
+    return { counts: "fields", add: (editor) => editor.putField(added) };
+  }
+  if (field.products && !field.products.includes(product.id)) {
+    const products = [...field.products, product.id];
+    return { add: (editor) => editor.putField({ ...field, products }) };
+  }
+  if (long && field.type === "text") return { add: (editor) => editor.putField({ ...field, type: "longText" }) };
+  return hasOptions(field) ? lackingOption(catalog, field, product, values) : undefined;
+}
+
+function firstLack(catalog: Catalog, bug: ForeignBug): Lack | undefined {
+  const product = catalog.findProduct(bug.product);
+  if (!product) {
+    const added = newProduct({ key: keyFor(catalog, bug.product), name: bug.product });
+    return { counts: "products", add: (editor) => editor.putProduct(added) };
+  }
+  if (catalog.findOptions("status", bug.status.name).length === 0) {
+    return { counts: "values", add: (editor) => addStatus(editor, bug.status) };
+  }
+  const flags = [bug, ...bug.attachments].flatMap((flagged) => flagged.flags.map(({ name }) => name));
+  return [
+    ...Object.entries({ ...bug.options, flags }).map(([id, names]) =>
+      lackingOption(catalog, catalog.field(id) as Field, product, names),
+    ),
+    ...Array.from(bug.others, ([name, values]) => lackingField(catalog, product, name, values)),
+  ].find(Boolean);
+}
+
+export function lacksSomething(catalog: Catalog, bugs: ForeignBug[]): boolean {
+  return bugs.some((bug) => firstLack(catalog, bug));
+}
+
+/** Creates the products, fields and values that these bugs name, and answers how many of each. */
+export async function completeCatalog(editor: CatalogEditor, bugs: ForeignBug[]): Promise<Partial<ImportCounts>> {
+  const added = { products: 0, fields: 0, values: 0 };
+  for (const bug of bugs) {
+    for (let lack = firstLack(editor.catalog, bug); lack; lack = firstLack(editor.catalog, bug)) {
+      await lack.add(editor);
+      if (lack.counts) added[lack.counts]++;
+    }
+  }
+  return added;
+}

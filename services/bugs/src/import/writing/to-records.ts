@@ -1,0 +1,133 @@
+import {
+  type BugRecord,
+  type Catalog,
+  type Flag,
+  hasOptions,
+  holdsList,
+  newBugRecord,
+  type StoredValue,
+} from "@lacewing/contracts";
+import { newId } from "@lacewing/service";
+import { cleanContentType, cleanFilename } from "../../attachments/add-attachment.ts";
+import type { Attachment } from "../../attachments/attachment-model.ts";
+import type { NewBug } from "../../bugs/store-bug.ts";
+import { type Entry, isAllPrivate } from "../../history/entry-model.ts";
+import type { ForeignAttachment, ForeignBug, ForeignFlag } from "../foreign-bug.ts";
+import { otherFieldOf } from "./import-catalog.ts";
+import type { ImportedPeople } from "./import-people.ts";
+
+/** All that a foreign bug's names and numbers stand for here. */
+export interface Translation {
+  catalog: Catalog;
+  people: ImportedPeople;
+  product: string;
+  identity: Pick<BugRecord, "id" | "key" | "formerKeys" | "alias">;
+  numberOf: Map<number, number>;
+  stored: Map<ForeignAttachment, Pick<Attachment, "_id" | "content">>;
+}
+
+const distinct = <Item>(items: Item[]): Item[] => [...new Set(items)];
+
+function optionIds({ catalog, product }: Translation, field: string, names: string[]): string[] {
+  return distinct(names.flatMap((name) => catalog.findOptions(field, name, product)[0]?.id ?? []));
+}
+
+function flagsOf(translation: Translation, flags: ForeignFlag[]): Flag[] {
+  const { people } = translation;
+  return flags.map(({ name, status, setter, requestee }) => ({
+    type: optionIds(translation, "flags", [name])[0] ?? "",
+    status,
+    setter: setter && people.idOf(setter),
+    requestee: requestee && people.idOf(requestee),
+  }));
+}
+
+function customValues(translation: Translation, { others }: ForeignBug): Record<string, StoredValue> {
+  const entries = Array.from(others).flatMap(([name, values]) => {
+    const field = otherFieldOf(translation.catalog, name, values);
+    if (!field) return [];
+    const ids = hasOptions(field) ? optionIds(translation, field.id, values) : [values.join(", ")];
+    return [[field.id, holdsList(field) ? ids : ids[0]]];
+  });
+  return Object.fromEntries(entries);
+}
+
+function attachmentsOf(translation: Translation, { attachments }: ForeignBug): Attachment[] {
+  return attachments.map((foreign) => {
+    const { description, size, patch, obsolete, at } = foreign;
+    return {
+      ...(translation.stored.get(foreign) as Pick<Attachment, "_id" | "content">),
+      ...{ bug: translation.identity.id, description, size, patch, obsolete, private: foreign.private, createdAt: at },
+      filename: cleanFilename(foreign.filename),
+      contentType: cleanContentType(foreign.contentType),
+      flags: flagsOf(translation, foreign.flags),
+      author: translation.people.idOf(foreign.author),
+    };
+  });
+}
+
+function entriesOf({ people, identity, stored }: Translation, bug: ForeignBug): Entry[] {
+  const undescribed = {
+    number: 0,
+    author: bug.reporter,
+    at: bug.plain.createdAt,
+    text: "",
+    private: false,
+    attachment: null,
+  };
+  return (bug.comments[0]?.number === 0 ? bug.comments : [undescribed, ...bug.comments]).map((foreign, sequence) => {
+    const attachment = bug.attachments.find(({ number }) => number !== null && number === foreign.attachment);
+    const comment = {
+      number: foreign.number,
+      text: foreign.text,
+      format: "plain",
+      private: foreign.private,
+      editedAt: null,
+    } as const;
+    const parts = { sequence, changes: [], comment };
+    return {
+      ...{ _id: newId(), bug: identity.id, revision: 1, author: people.idOf(foreign.author), at: foreign.at, ...parts },
+      attachment: (attachment && stored.get(attachment)?._id) ?? null,
+      private: isAllPrivate(parts, attachment ?? null),
+    };
+  });
+}
+
+export function toRecords(translation: Translation, foreign: ForeignBug): NewBug & { attachments: Attachment[] } {
+  const { catalog, people, product, identity, numberOf } = translation;
+  const [entries, attachments] = [entriesOf(translation, foreign), attachmentsOf(translation, foreign)];
+  const { keywords, ...single } = foreign.options;
+  const options = Object.entries(single).map(([field, names]) => [
+    field,
+    optionIds(translation, field, names)[0] ?? null,
+  ]);
+  const linked = (numbers: number[]): number[] =>
+    distinct(numbers.flatMap((number) => (number === foreign.number ? [] : (numberOf.get(number) ?? []))));
+  const [status = ""] = optionIds(translation, "status", [foreign.status.name]);
+
+  const bug = newBugRecord({
+    ...{ ...foreign.plain, ...Object.fromEntries(options), ...identity, product, status, summary: foreign.summary },
+    keywords: optionIds(translation, "keywords", keywords),
+    reporter: people.idOf(foreign.reporter),
+    assignee: foreign.assignee && people.idOf(foreign.assignee),
+    qaContact: foreign.qaContact && people.idOf(foreign.qaContact),
+    cc: distinct(foreign.cc.map((person) => people.idOf(person))),
+    groups: distinct(foreign.groups.map((name) => people.groupOf(name))),
+    flags: flagsOf(translation, foreign.flags),
+    dependsOn: linked(foreign.links.dependsOn),
+    blocks: linked(foreign.links.blocks),
+    duplicateOf: linked(foreign.links.duplicateOf)[0] ?? null,
+    // An export does not say when a bug was closed. Its last change is the nearest that it has.
+    closedAt: catalog.isOpen(status) ? null : foreign.plain.updatedAt,
+    commentCount: entries.filter(({ sequence, comment }) => sequence > 0 && !comment?.private).length,
+    attachmentCount: attachments.filter((attachment) => !attachment.private).length,
+    fields: customValues(translation, foreign),
+  });
+  const comments = foreign.comments.reduce((last, { number }) => Math.max(last, number), 0);
+  return {
+    bug,
+    entries,
+    attachments,
+    tally: { entries: entries.length - 1, comments, attachments: attachments.length },
+  };
+}
