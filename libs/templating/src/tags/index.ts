@@ -10,4 +10,3 @@ export {
 export type { Vocabulary } from "./check-tags.ts";
 export { compileTags, readTags, type TagTemplate, type TagValues } from "./compile-tags.ts";
 export { fileTypeOf, plainText } from "./file-types.ts";
-export { parseTags } from "./parse-tags.ts";

@@ -1,4 +1,5 @@
 import { invalid } from "@lacewing/contracts";
+import { fileTypeOf } from "./file-types.ts";
 
 /** `<tag name="status"/>`, `<tag message="field.status"/>` or `<tag term="Bug"/>`. */
 export interface Tag {
@@ -50,8 +51,9 @@ function parseParts(file: string, text: string, firstLine: number): Part[] {
   return [...parts, withCharacters(text.slice(done))].filter((part) => part !== "");
 }
 
-/** `text` is decoded, with `\n` line ends. A mistake is a `Problem` that names the file and the line. */
-export function parseTags(file: string, text: string): ParsedTemplate {
+/** `saved` is decoded, with `\n` line ends. A mistake is a `Problem` that names the file and the line. */
+export function parseTags(file: string, saved: string): ParsedTemplate {
+  const text = fileTypeOf(file).asWritten?.(saved) ?? saved;
   const sections: Section[] = [];
   let current = { repeatLine: null as number | null, firstLine: 1, text: "" };
   const finish = (): void => {
