@@ -6,7 +6,7 @@ import { type Profile, profileOf } from "./profile.ts";
 import { rank, worthOf } from "./rank.ts";
 import { type Postings, readPostings } from "./read-postings.ts";
 
-const MOST_TERMS = 40;
+const MOST_TERMS = 60;
 /** How many bugs are scored in full. Restricted ones have places of their own, so hidden ones crowd out no other. */
 const CANDIDATES = { open: 150, restricted: 50 };
 

@@ -16,35 +16,44 @@ export interface Postings {
 const BUDGET = 20_000;
 const MOST_PER_TERM = 2_000;
 
-/** Reads nothing but the index, in one round trip. What is hidden from the caller counts for no frequency. */
-export async function readPostings(db: Database, terms: string[], products: string[]) {
-  const bugs = Bugs(db).collection;
-  const limit = Math.min(MOST_PER_TERM, Math.floor(BUDGET / terms.length));
-  const [first = [], ...others] = terms.map((term) => [
+/** Takes the bugs that were not read to have the term as often as the older half of those that were. */
+function estimateFrequency(newestFirst: number[], oldest: number): number {
+  const older = newestFirst.slice(newestFirst.length / 2);
+  const [from = 0, to = 0] = [older.at(-1), older[0]];
+  return newestFirst.length + (older.length / (to - from + 1)) * (from - oldest);
+}
+
+/** A restricted bug's number is negated, so that one list says both. */
+function stagesFor(term: string, products: string[], limit: number): object[] {
+  const signed = { $cond: ["$restricted", { $subtract: [0, "$_id"] }, "$_id"] };
+  return [
     { $match: { terms: term, product: { $in: products } } },
     { $sort: { _id: -1 } },
     { $limit: limit },
-    {
-      $group: {
-        _id: { $literal: term },
-        ids: { $push: { $cond: ["$restricted", { $subtract: [0, "$_id"] }, "$_id"] } },
-      },
-    },
-  ]);
+    { $group: { _id: { $literal: term }, ids: { $push: signed } } },
+  ];
+}
+
+/** Reads nothing but the index, in one round trip. What is hidden from the caller counts for no frequency. */
+export async function readPostings(
+  db: Database,
+  terms: string[],
+  products: string[],
+): Promise<{ total: number; byTerm: Map<string, Postings> }> {
+  const bugs = Bugs(db).collection;
+  const limit = Math.min(MOST_PER_TERM, Math.floor(BUDGET / terms.length));
+  const [first = [], ...others] = terms.map((term) => stagesFor(term, products, limit));
   const unions = others.map((pipeline) => ({ $unionWith: { coll: bugs.name, pipeline } }));
-  const edge = async (direction: 1 | -1): Promise<number> =>
-    (await bugs.findOne({}, { sort: { _id: direction }, projection: { id: 1 } }))?.id ?? 0;
-  const [found, total, oldest, newest] = await Promise.all([
+  const [found, total, oldest] = await Promise.all([
     bugs.aggregate<{ _id: string; ids: number[] }>([...first, ...unions]).toArray(),
     bugs.estimatedDocumentCount(),
-    edge(1),
-    edge(-1),
+    bugs.findOne({}, { sort: { _id: 1 }, projection: { id: 1 } }),
   ]);
 
   const byTerm = found.map(({ _id: term, ids }): [string, Postings] => {
     const open = ids.filter((id) => id > 0);
-    const share = ids.length < limit ? 1 : (newest - Math.abs(ids.at(-1) ?? 0) + 1) / (newest - oldest + 1);
-    return [term, { open, restricted: ids.flatMap((id) => (id < 0 ? -id : [])), frequency: open.length / share }];
+    const frequency = ids.length < limit ? open.length : estimateFrequency(open, oldest?.id ?? 0);
+    return [term, { open, restricted: ids.filter((id) => id < 0).map(Math.abs), frequency }];
   });
   return { total, byTerm: new Map(byTerm) };
 }
