@@ -33,7 +33,7 @@ async function productWith(key, body, name = `${key}.txt`) {
 }
 
 describe("recipients", () => {
-  test("one edit is one mail to each person on the bug, mentioned, asked or just removed, but not its author", async () => {
+  test("one edit is one mail to all on the bug, mentioned, asked or just removed, but not its author", async () => {
     const [qa] = [await site.person("qa", "developer"), await site.person("asked", "developer")];
     const bug = await file({ cc: ["cleo", "dana"] });
     await edit(bug, { assignee: "dev", qaContact: qa.login });
@@ -296,7 +296,7 @@ Comment|The last word
     );
   });
 
-  test("a template with a mistake, or a missing one, gives way to the default, and the admin page says why", async () => {
+  test("a faulty or missing template gives way to the default, and the admin page says why", async () => {
     const path = await productWith("BAD", 'Hello\n<tag name="asignee"/>');
     const bug = await file({ product: "BAD" });
     const next = async () => to(await during(() => comment(bug, "Hello")), "sam").text;
