@@ -5,7 +5,7 @@ import { fieldOperations } from "./catalog/field-operations.ts";
 import { productOperations } from "./catalog/product-operations.ts";
 import { ruleOperations } from "./catalog/rule-operations.ts";
 import { importOperations } from "./import/index.ts";
-import { mailOperations } from "./mail/index.ts";
+import { mailEvents, mailOperations } from "./mail/index.ts";
 import { type Operation, serviceNames } from "./operation.ts";
 import { groupOperations } from "./people/group-operations.ts";
 import { peopleEvents } from "./people/people-events.ts";
@@ -29,7 +29,7 @@ export const ops = {
   ...reportOperations,
 };
 
-export const events = { ...peopleEvents, ...catalogEvents, ...bugEvents };
+export const events = { ...peopleEvents, ...catalogEvents, ...bugEvents, ...mailEvents };
 
 export const storingServices = serviceNames.filter((name) => name !== "gateway");
 

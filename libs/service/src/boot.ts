@@ -1,7 +1,7 @@
 // What a command needs before telemetry starts. Nothing here may import a library that telemetry patches.
 export { type ServiceName, serviceNames } from "@lacewing/contracts";
 export { product } from "./product.ts";
-export { decodeText } from "./settings/decode-text.ts";
+export { decodeLeniently, decodeText, utf16Of } from "./settings/decode-text.ts";
 export { loadSettings, variableOf } from "./settings/load-settings.ts";
 export type { ConnectedSettings, Settings } from "./settings/settings-schema.ts";
 export { StartError } from "./start-error.ts";

@@ -30,7 +30,7 @@ export const bugRecord = z.object({
   key: z.string(),
   /** Keys from before a move, oldest first. They still find it. */
   formerKeys: z.array(z.string()),
-  /** Counts the changes that all its readers can see: a private comment alone leaves it, and `updatedAt`, as is. */
+  /** Counts what all its readers can see. A private comment, or a link to a hidden bug, leaves it and `updatedAt`. */
   revision: z.number(),
   product: id,
   summary: z.string(),

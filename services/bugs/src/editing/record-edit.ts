@@ -5,6 +5,7 @@ import type { LoadedBug } from "../bugs/bug-model.ts";
 import { replaceBug } from "../bugs/store-bug.ts";
 import { mentionsIn } from "../comments/mentions.ts";
 import { type Entry, isAllPrivate } from "../history/entry-model.ts";
+import { areCovertLinks } from "../links/covert-links.ts";
 import type { Actor } from "../needs.ts";
 
 export interface NewComment {
@@ -53,7 +54,10 @@ export async function recordEdit(
     commentCount: after.commentCount + numbered,
     attachmentCount: after.attachmentCount + countsFor(attachment?.after) - countsFor(attachment?.before),
   };
-  const unseen = isPrivate && counted.attachmentCount === after.attachmentCount;
+  // A new revision would tell those who see none of the edit that there was one.
+  const unseen =
+    counted.attachmentCount === after.attachmentCount &&
+    (isPrivate || (!numbered && (await areCovertLinks(db, transaction, actor.catalog, after, changes))));
   const bug = unseen ? counted : { ...counted, revision: after.revision + 1, updatedAt: at };
   const entry: Entry = {
     ...{ _id: newId(), bug: bug.id, revision: bug.revision, author, at, ...parts },

@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { decodeLeniently, utf16Of } from "@lacewing/service";
 import iconv from "iconv-lite";
 import { type Note, Unreadable } from "../foreign-bug.ts";
 
@@ -10,19 +11,13 @@ interface Decoder {
 const HEAD_BYTES = 1_024;
 /** Those for which the lenient decoder is right, also when an editor has saved the file anew as UTF-8. */
 const WESTERN = /^(utf-?8|utf-?16|(us-)?ascii|iso-?8859-1|latin-?1|(windows-|cp)1252)$/i;
-/** Over bytes read as Latin-1: a whole UTF-8 sequence, or else one byte that is not ASCII. */
-const BEYOND_ASCII = /([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})|[\x80-\xff]/g;
 
-/** UTF-8, in which any byte that cannot be UTF-8 is Windows-1252. Old trackers hold both, even in one file. */
+/** Old trackers hold both UTF-8 and Windows-1252, even in one file. */
 function lenientDecoder(onLegacyByte: () => void): Decoder {
   let held = Buffer.alloc(0);
   function decode(bytes: Buffer): string {
-    if (isUtf8(bytes)) return bytes.toString();
-    onLegacyByte();
-    return bytes.toString("latin1").replace(BEYOND_ASCII, (found, sequence?: string) => {
-      const own = Buffer.from(found, "latin1");
-      return sequence && isUtf8(own) ? own.toString() : iconv.decode(own, "windows-1252");
-    });
+    if (!isUtf8(bytes)) onLegacyByte();
+    return decodeLeniently(bytes);
   }
   return {
     write(more) {
@@ -39,11 +34,10 @@ function lenientDecoder(onLegacyByte: () => void): Decoder {
 
 /** A byte-order mark counts first, then what the file declares, then what the person said. */
 function decoderFor(head: Buffer, given: string | undefined, note: Note): Decoder {
-  const start = head.subarray(0, 4).toString("hex");
-  if (/^(fffe|..00..00)/.test(start)) return iconv.getDecoder("utf16le");
-  if (/^(feff|00..00..)/.test(start)) return iconv.getDecoder("utf16be");
+  const utf16 = utf16Of(head);
+  if (utf16) return iconv.getDecoder(utf16);
   const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)/.exec(head.toString("latin1"))?.[1];
-  const encoding = start.startsWith("efbbbf") ? "utf-8" : (declared ?? given);
+  const encoding = head.toString("hex", 0, 3) === "efbbbf" ? "utf-8" : (declared ?? given);
   if (!encoding || WESTERN.test(encoding)) {
     const expected = encoding !== undefined && !/^utf|ascii/i.test(encoding);
     return lenientDecoder(() => expected || note("warning", "readAsWestern"));
