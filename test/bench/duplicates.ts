@@ -1,3 +1,4 @@
+import { limits } from "@lacewing/contracts";
 import { must } from "../search/searching.ts";
 
 const PLACES = [1, 5, 10];
@@ -8,7 +9,8 @@ export async function scoreDuplicates({ admin }) {
   const ranks = [];
   for (const id of ids) {
     const { summary, description, duplicateOf } = await must(admin.get(`/bugs/${id}`));
-    const { items } = await must(admin.post("/similar-bugs", { summary, description, limit: 11 }));
+    const text = { summary: summary.slice(0, limits.line), description: description.slice(0, limits.text) };
+    const { items } = await must(admin.post("/similar-bugs", { ...text, limit: 11 }));
     ranks.push(items.filter((bug) => bug.id !== id).findIndex((bug) => bug.id === duplicateOf));
   }
   if (ranks.length === 0) throw new Error("The corpus has no duplicate whose original is in it.");

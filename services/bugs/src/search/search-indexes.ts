@@ -22,6 +22,7 @@ export async function createSearchIndexes(db: Database): Promise<void> {
     { key: { milestone: 1, _id: -1 } },
     { key: { "flags.requestee": 1 }, sparse: true },
     { key: { updatedAt: -1, _id: -1 } },
+    { key: { status: 1, updatedAt: -1, _id: -1 } },
     { key: { createdAt: -1, _id: -1 } },
   ]);
   await Entries(db).collection.createIndexes([{ key: { author: 1 } }, { key: { "changes.field": 1 }, sparse: true }]);

@@ -51,7 +51,7 @@ export function enhanceCompletion(): void {
   function prepare(input: EventTarget | null): void {
     if (!(input instanceof HTMLInputElement) || input.role === "combobox") return;
     const several = input.matches("[data-several]");
-    if (input.matches("[data-query], #quick-search, #input-q")) offer(input, completeQuery, /^[^\s,()]*/);
+    if (input.matches("[data-query], #quick-search, #saved-search [name=q]")) offer(input, completeQuery, /^[^\s,()]*/);
     else if (input.matches("[data-people]")) offer(input, (typed) => completePerson(typed, several), /^[^,]*/);
   }
   document.addEventListener("focusin", ({ target }) => prepare(target));

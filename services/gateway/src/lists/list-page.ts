@@ -1,3 +1,4 @@
+import { visibleProducts } from "@lacewing/access";
 import { type BugList, ops } from "@lacewing/contracts";
 import { parseQuery, printQuery, searchableFields } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
@@ -55,6 +56,7 @@ export async function showList(page: Page): Promise<void> {
     pinnedSearches(page),
     unlessMistaken(page, () => page.call(ops.searchBugs, { q: state.q, limit: state.limit ?? ROWS, cursor, count })),
   ]);
+  if (visibleProducts(page.caller, display.catalog).length === 0) page.requireSignIn();
   if (found?.named && !cursor) return page.redirect(`/bugs/${found.named}`);
 
   const saved = pinned.find(({ q, columns }) => q === state.q && columns.join() === state.columns.join());
@@ -63,6 +65,7 @@ export async function showList(page: Page): Promise<void> {
     search: searchForm(display, "/bugs", state),
     result: found ? resultOf(display, state, found) : null,
     boardHref: page.url("/bugs/board", { q: state.q }),
-    saveHref: page.url(saved?.editable ? `/searches/${saved.id}` : "/searches/new", saved ? {} : addressOf(state)),
+    saveHref: page.url("/searches/new", addressOf(state)),
+    editHref: saved?.editable ? page.url(`/searches/${saved.id}`) : null,
   });
 }

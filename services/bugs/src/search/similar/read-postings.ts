@@ -13,8 +13,8 @@ export interface Postings {
 }
 
 /** Index entries read for one suggestion. It is what keeps the time the same however many bugs there are. */
-const BUDGET = 20_000;
-const MOST_PER_TERM = 2_000;
+const BUDGET = 15_000;
+const MOST_PER_TERM = 1_000;
 
 /** Takes the bugs that were not read to have the term as often as the older half of those that were. */
 function estimateFrequency(newestFirst: number[], oldest: number): number {
