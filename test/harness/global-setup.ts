@@ -11,7 +11,7 @@ async function startEmptyMirror() {
   const server = createServer((_request, response) => response.writeHead(404).end());
   await once(server.listen(0, "127.0.0.1").unref(), "listening");
   const url = `http://127.0.0.1:${server.address().port}`;
-  return { LACEWING_MONGODB_MIRROR: url, LACEWING_NATS_MIRROR: url };
+  return { LACEWING_MONGODB_MIRROR: url, LACEWING_NATS_MIRROR: url, LACEWING_KEYCLOAK_MIRROR: url };
 }
 
 /** One MongoDB serves the whole run. Each site has databases of its own in it. */

@@ -1,5 +1,5 @@
-import { mkdtempSync } from "node:fs";
-import { join } from "node:path";
+import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { inject } from "vitest";
 
 const pending = new Set();
@@ -23,4 +23,13 @@ export async function endLeftovers() {
 /** An empty folder that is removed with the run. */
 export function temporaryFolder() {
   return mkdtempSync(join(inject("run").folder, "t-"));
+}
+
+/** `files` are contents by their path within the folder. */
+export function writeFiles(folder, files) {
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), content);
+  }
+  return folder;
 }

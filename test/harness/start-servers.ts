@@ -5,7 +5,7 @@ import { loadSettings } from "@lacewing/service/boot";
 import mongoose from "mongoose";
 import { inject } from "vitest";
 import { startNats } from "../../deploy/cli/src/servers/index.ts";
-import { endWithFile, temporaryFolder } from "./leftovers.ts";
+import { endWithFile, temporaryFolder, writeFiles } from "./leftovers.ts";
 
 async function dropDatabases(url, prefix) {
   const client = await mongoose.mongo.MongoClient.connect(url);
@@ -16,9 +16,10 @@ async function dropDatabases(url, prefix) {
 }
 
 /** A home, a database prefix in the run's MongoDB and a NATS of its own. `env` in the result gives `settings`. */
-export async function startServers({ env: extra = {} } = {}) {
+export async function startServers({ env: extra = {}, files = {} } = {}) {
   const folder = temporaryFolder();
   const home = temporaryFolder();
+  writeFiles(home, files);
   const prefix = `test${randomBytes(6).toString("hex")}`;
   const mongodbUrl = inject("run").mongodbUrl.replace("/lacewing?", `/${prefix}?`);
   const nats = await startNats({

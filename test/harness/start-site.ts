@@ -15,6 +15,7 @@ import { startServers } from "./start-servers.ts";
  * - `services`: which to start. The others can follow with `startService`.
  * - `smtp: false`: no SMTP server is set, so mail is kept in the home's `data/mail/`.
  * - `env`: more `LACEWING_*` variables.
+ * - `files`: what the site's folder holds at the start, by path.
  * - `basePath`: a sub-path for the base URL, such as `/tracker`.
  * - `admin: false`: no account exists yet.
  * - `processes: true`: each service is a `lacewing serve` process of the built product, not source in this one.
@@ -25,6 +26,7 @@ export async function startSite(options = {}) {
   const url = `http://127.0.0.1:${port}${basePath.replace(/^\/?(?=.)/, "/").replace(/\/$/, "")}`;
   const mailbox = smtp ? await startMailbox() : undefined;
   const servers = await startServers({
+    files: options.files,
     env: {
       LACEWING_PORT: String(port),
       LACEWING_BASE_URL: url,

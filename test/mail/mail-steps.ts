@@ -1,13 +1,10 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect } from "vitest";
+import { ok } from "../tracker/tracker.ts";
 
 /** The body of an answer that must be a success. */
-export async function ok(answer) {
-  const { status, body } = await answer;
-  expect(status, JSON.stringify(body)).toBeLessThan(300);
-  return body;
-}
+export { ok } from "../tracker/tracker.ts";
 
 export function putTemplate(site, path, content, language = "en") {
   const file = join(site.home, "templates", language, "custom", path);

@@ -1,5 +1,6 @@
 import { product } from "@lacewing/service/boot";
 import { Command } from "commander";
+import { addResetAdminCommand } from "./commands/reset-admin-command.ts";
 import { addServeCommand } from "./commands/serve-command.ts";
 import { addStartCommand } from "./commands/start-command.ts";
 import { exit, reportFailure } from "./exit.ts";
@@ -11,6 +12,7 @@ addStartCommand(program);
 addServeCommand(program);
 addImportCommand(program);
 addReleaseNotesCommand(program);
+addResetAdminCommand(program);
 
 await program.parseAsync().catch(reportFailure);
 await exit();

@@ -81,8 +81,7 @@ export function createWordsReader(warn: Warn): (path: LookupPath) => Words {
   const stampOf = (files: TemplateFile[]): string => files.map(({ file, stamp }) => file + stamp).join();
 
   return (path) => {
-    const drafts = path.list("drafts").flatMap((name) => path.findAll(`drafts/${name}`));
-    const messages = [...path.findAll("messages.json"), ...drafts];
+    const messages = path.findAll("messages.json");
     const variables = path.findAll("global/variables.json");
     const stamp = stampOf([...messages, ...variables]);
     const known = held.get(path.language);

@@ -6,9 +6,17 @@ import {
   runService,
 } from "@lacewing/service";
 import { auditHandlers, consumeAuditEvents } from "./audit/audit-log.ts";
+import { chainAdministrationHandlers } from "./chain/chain-administration.ts";
+import { loadChain } from "./chain/load-chain.ts";
+import { providerHandlers } from "./chain/providers.ts";
+import { recognitionHandlers } from "./chain/recognise.ts";
 import { groupHandlers } from "./groups/group-handlers.ts";
 import { ensureAdministrator, setupHandlers } from "./links/first-administrator.ts";
 import { invitationHandlers } from "./links/invitations.ts";
+import { recoveryHandlers } from "./links/recovery.ts";
+import { registrationHandlers } from "./links/registrations.ts";
+import { temporaryPasswordHandlers } from "./links/temporary-passwords.ts";
+import { createLoggers, loggerHandlers } from "./logging/loggers.ts";
 import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
 import { editPeopleHandlers } from "./people/edit-people.ts";
@@ -26,9 +34,12 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
     migrations,
     async setUp(runtime) {
       const signingKey = await loadSigningKey(runtime.db);
+      const loggers = await createLoggers(runtime);
       const needs = {
         ...runtime,
         signingKey,
+        loggers,
+        chain: await loadChain(runtime, loggers),
         catalog: cachedCatalog(runtime.bus),
         queue: createKeyedQueue(),
         auditConsumers: consumeAuditEvents(runtime),
@@ -39,7 +50,14 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
     handlers: [
       ...tokenHandlers,
       ...signInHandlers,
+      ...recognitionHandlers,
+      ...providerHandlers,
+      ...chainAdministrationHandlers,
+      ...loggerHandlers,
       ...apiKeyHandlers,
+      ...temporaryPasswordHandlers,
+      ...registrationHandlers,
+      ...recoveryHandlers,
       ...setupHandlers,
       ...invitationHandlers,
       ...readPeopleHandlers,

@@ -1,7 +1,9 @@
 import type { Migration } from "@lacewing/service";
 import { AuditLog } from "./audit/audit-log.ts";
+import { Sightings } from "./chain/sightings.ts";
 import { Groups } from "./groups/group-model.ts";
 import { Links } from "./links/one-time-links.ts";
+import { Registrations } from "./links/registrations.ts";
 import { People } from "./people/person-model.ts";
 import { Credentials } from "./sessions/credentials.ts";
 import { Failures } from "./sessions/throttle.ts";
@@ -30,6 +32,16 @@ export const migrations: Migration[] = [
       ]);
       await Links(db).collection.createIndexes([expiring]);
       await Failures(db).collection.createIndexes([expiring]);
+    },
+  },
+  {
+    version: 2,
+    name: "index what other systems know of people",
+    async up(db) {
+      await People(db).collection.createIndexes([{ key: { ties: 1 }, unique: true, sparse: true }]);
+      await Credentials(db).collection.createIndexes([{ key: { "providerSession.id": 1 }, sparse: true }]);
+      await Sightings(db).collection.createIndexes([expiring]);
+      await Registrations(db).collection.createIndexes([expiring]);
     },
   },
 ];

@@ -11,7 +11,7 @@ import { mailHandlers } from "./admin/mail-handlers.ts";
 import { templateHandlers } from "./admin/template-handlers.ts";
 import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
-import { recordBugMail, recordInvitation } from "./queue/record-deliveries.ts";
+import { recordAccountMail, recordBugMail } from "./queue/record-deliveries.ts";
 import { startSender } from "./queue/sender.ts";
 import { openMailFolder } from "./transport/mail-folder.ts";
 import { openSmtp } from "./transport/smtp.ts";
@@ -28,7 +28,7 @@ function setUp(runtime: Runtime): Needs {
   };
   const transport = settings.smtpUrl ? openSmtp(settings.smtpUrl) : openMailFolder(settings.home);
   runtime.onStop(transport.close);
-  runtime.consume({ name: "invitations", source: "auth", handle: (event) => recordInvitation(needs, event) });
+  runtime.consume({ name: "invitations", source: "auth", handle: (event) => recordAccountMail(needs, event) });
   const bugEvents = runtime.consume({ name: "mail", source: "bugs", handle: (event) => recordBugMail(needs, event) });
   const sender = startSender(needs, transport, bugEvents);
   runtime.onStop(sender.stop);

@@ -3,11 +3,11 @@ import type { Command } from "commander";
 import { claimHome } from "../installation/claim-home.ts";
 import { checkAddress } from "./check-address.ts";
 import { loadService } from "./load-service.ts";
-import { provideServers } from "./provide-servers.ts";
+import { provideKeycloak, provideServers } from "./provide-servers.ts";
 import { type Lifetime, runUntilStopped } from "./run-until-stopped.ts";
 import { setupNotice } from "./setup-notice.ts";
 
-async function startEverything(lifetime: Lifetime): Promise<void> {
+async function startEverything(lifetime: Lifetime, sso: boolean): Promise<void> {
   const given = loadSettings(process.env);
   const home = await claimHome(given.home);
   lifetime.onStop(home.release);
@@ -15,9 +15,11 @@ async function startEverything(lifetime: Lifetime): Promise<void> {
   lifetime.onStop((await startTelemetry("lacewing")).stop);
 
   const providing = provideServers(given, lifetime);
+  const providingKeycloak = sso ? provideKeycloak(given, lifetime) : undefined;
   // The services' code loads while the servers start.
-  await Promise.allSettled([providing, ...serviceNames.map((name) => loadService[name]())]);
-  const settings = { ...(await providing), servicePort: 0 };
+  await Promise.allSettled([providing, providingKeycloak, ...serviceNames.map((name) => loadService[name]())]);
+  const keycloak = await providingKeycloak;
+  const settings = { ...(await providing), signInChain: keycloak?.signInChain ?? given.signInChain, servicePort: 0 };
 
   for (const name of serviceNames) {
     lifetime.signal.throwIfAborted();
@@ -26,7 +28,7 @@ async function startEverything(lifetime: Lifetime): Promise<void> {
     lifetime.onStop(() => service.stop());
   }
 
-  const notice = await setupNotice(settings);
+  const notice = [...(keycloak?.notice ?? []), ...(await setupNotice(settings))];
   lifetime.signal.throwIfAborted();
   const { baseUrl, mongodbUrl, natsUrl } = settings;
   home.announce({ baseUrl, mongodbUrl, natsUrl });
@@ -37,5 +39,6 @@ export function addStartCommand(program: Command): void {
   program
     .command("start")
     .description("run the whole site, with its own MongoDB and NATS unless the settings name others")
-    .action(() => runUntilStopped(startEverything));
+    .option("--sso", "also run a Keycloak, and offer it on the sign-in page")
+    .action(({ sso = false }) => runUntilStopped((lifetime) => startEverything(lifetime, sso)));
 }

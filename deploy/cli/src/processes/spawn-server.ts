@@ -29,12 +29,12 @@ function tieToThisProcess(pid: number): () => void {
   return () => void watcher.kill("SIGKILL");
 }
 
-export function spawnServer(binary: string, args: string[], folder: string): ServerProcess {
+export function spawnServer(binary: string, args: string[], folder: string, env?: NodeJS.ProcessEnv): ServerProcess {
   const logFile = logFileIn(folder);
   if (existsSync(logFile)) renameSync(logFile, `${logFile}.previous`);
   const log = openSync(logFile, "a", 0o600);
   // In a group of its own, a server does not get the terminal's Ctrl-C, and outlasts the services that use it.
-  const child = spawn(binary, args, { cwd: folder, detached: true, stdio: ["ignore", log, log] });
+  const child = spawn(binary, args, { cwd: folder, env, detached: true, stdio: ["ignore", log, log] });
   closeSync(log);
 
   const untie = child.pid ? tieToThisProcess(child.pid) : undefined;

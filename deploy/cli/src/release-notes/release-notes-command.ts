@@ -4,9 +4,9 @@ import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isProblem, ops } from "@lacewing/contracts";
-import { loadSettings, StartError } from "@lacewing/service/boot";
+import { StartError } from "@lacewing/service/boot";
 import { type Command, InvalidArgumentError } from "commander";
-import { findInstallation } from "../installation/find-installation.ts";
+import { asOperator } from "../installation/as-operator.ts";
 import { reasonOf } from "../reason-of.ts";
 
 interface Options {
@@ -15,6 +15,7 @@ interface Options {
   query?: string;
   sort?: string;
   as?: string;
+  private?: boolean;
   output?: string;
   wait: number;
 }
@@ -54,32 +55,19 @@ async function print(body: Readable): Promise<void> {
 
 async function writeReleaseNotes(
   product: string,
-  { query: q, as: login, output, wait, ...rest }: Options,
+  { query: q, as: login, private: withPrivate, output, wait, ...rest }: Options,
 ): Promise<void> {
-  const settings = await findInstallation(loadSettings(process.env));
-  // Loaded late, so that telemetry still starts first under the other commands.
-  const [{ connectOperator }, { createTemplates }] = await Promise.all([
-    import("@lacewing/service"),
-    import("@lacewing/templating"),
-  ]);
-  const words = createTemplates(settings, console.error).wordsFor();
   const deadline = Date.now() + wait * 1_000;
-  try {
-    const { client, token: operator, close } = await patiently(deadline, () => connectOperator(settings));
-    try {
-      const person = login && (await client.call(ops.getUser, { user: login }, operator));
-      if (person && person.state !== "active") throw new StartError(`${login} cannot sign in, so sees no bugs.`);
-      const { body } = await patiently(deadline, async () => {
-        const token = person ? (await client.call(ops.actFor, { person: person.id })).token : operator;
-        return client.download(ops.getReleaseNotes, { product, q, ...rest }, token);
-      });
-      await (output ? save(body, output) : print(body));
-    } finally {
-      await close();
-    }
-  } catch (error) {
-    throw isProblem(error) ? new StartError(words.describe(error)) : error;
-  }
+  await asOperator(async ({ client, token: operator }) => {
+    const person = login && (await client.call(ops.getUser, { user: login }, operator));
+    if (person && person.state !== "active") throw new StartError(`${login} cannot sign in, so sees no bugs.`);
+    const { body } = await patiently(deadline, async () => {
+      const token = person ? (await client.call(ops.actFor, { person: person.id })).token : operator;
+      const restricted = Boolean(person || withPrivate);
+      return client.download(ops.getReleaseNotes, { product, q, restricted, ...rest }, token);
+    });
+    await (output ? save(body, output) : print(body));
+  });
 }
 
 export function addReleaseNotesCommand(program: Command): void {
@@ -91,7 +79,8 @@ export function addReleaseNotesCommand(program: Command): void {
     .option("-m, --milestone <name>", "only the bugs of this milestone")
     .option("-q, --query <query>", "which bugs (default: the fixed ones)")
     .option("-s, --sort <keys>", "up to three fields (default: priority,id)")
-    .option("--as <login>", "only what this person may see (default: every bug, private ones too)")
+    .option("--as <login>", "what this person may see (default: all bugs that are not private or restricted)")
+    .option("--private", "private and restricted bugs too")
     .option("-o, --output <file>", "where to write (default: standard output)")
     .option("--wait <seconds>", "how long to go on trying while the reports service is behind", seconds, 60)
     .action(writeReleaseNotes);

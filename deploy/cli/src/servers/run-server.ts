@@ -34,6 +34,8 @@ interface ServerDefinition {
   title: string;
   binary: string;
   preferredPort?: number;
+  /** In place of this process's own. It is where secrets go: anyone can read a command line. */
+  env?: NodeJS.ProcessEnv;
   /** Called before each launch, so it may also write the files that the arguments name. */
   argumentsFor(port: number): string[];
   /** Resolves once the server can be used. It gives up when `signal` says so. */
@@ -42,7 +44,7 @@ interface ServerDefinition {
 }
 
 async function launch(server: ServerDefinition, port: number, options: ServerOptions): Promise<ServerProcess> {
-  const child = spawnServer(server.binary, server.argumentsFor(port), options.folder);
+  const child = spawnServer(server.binary, server.argumentsFor(port), options.folder, server.env);
   const giveUp = new AbortController();
   const abort = (): void => giveUp.abort(new Error("it did not become ready"));
   const timer = setTimeout(abort, READY_WITHIN_MS);

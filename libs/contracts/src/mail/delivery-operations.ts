@@ -4,9 +4,12 @@ import { instant, listOf, nothing, pageRequest } from "../shapes.ts";
 
 export const mailState = z.enum(["waiting", "sent", "failed"]);
 
+/** These hold a password or a link that signs someone in, so their content is never shown. */
+export const secretMailKinds = ["invitation", "temporary-password", "registration"] as const;
+
 const mailView = z.object({
   id: z.string(),
-  kind: z.enum(["bug", "invitation", "test"]),
+  kind: z.enum(["bug", "test", ...secretMailKinds]),
   state: mailState,
   to: z.string().describe("A login"),
   bugs: z.array(z.string()).describe("The keys of the bugs that it is about"),
@@ -60,7 +63,7 @@ export const deliveryOperations = operations("notifications", {
     timeoutMs: 30_000,
   },
   getMail: {
-    summary: "One mail, with its content if it was kept as a file and is no invitation",
+    summary: "One mail, with its content if it was kept as a file and holds no secret",
     access: "settings",
     http: { method: "GET", path: "/mail/{id}" },
     input: z.strictObject({ id: z.string() }),

@@ -3,7 +3,7 @@ import { deliveryOperations } from "./delivery-operations.ts";
 import { watchOperations } from "./watch-operations.ts";
 
 export type { MailTemplatesView, MailView } from "./delivery-operations.ts";
-export { mailState } from "./delivery-operations.ts";
+export { mailState, secretMailKinds } from "./delivery-operations.ts";
 export type { WatchState, WatchView } from "./watch-operations.ts";
 
 export const mailOperations = { ...watchOperations, ...deliveryOperations };

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { configurationChange, eventType } from "../event.ts";
 
 export const peopleEvents = {
@@ -7,4 +8,18 @@ export const peopleEvents = {
   sessionStarted: eventType("auth", "session.started", "A person signed in", configurationChange),
   sessionEnded: eventType("auth", "session.ended", "A person signed out", configurationChange),
   keyChanged: eventType("auth", "key.changed", "An API key was created or revoked", configurationChange),
+  passwordForgotten: eventType("auth", "person.forgot", "A person is to get a temporary password", configurationChange),
+  registrationRequested: eventType(
+    "auth",
+    "registration.requested",
+    "An address is to get a link that creates an account",
+    configurationChange,
+  ),
+  loggerChanged: eventType("auth", "logger.changed", "A logger's level was changed", configurationChange),
+  chainLoaded: eventType(
+    "auth",
+    "chain.loaded",
+    "An instance of auth has started, with these sign-in handlers",
+    z.object({ handlers: z.array(z.string()) }),
+  ),
 };

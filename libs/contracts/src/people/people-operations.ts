@@ -46,6 +46,7 @@ export const peopleOperations = operations("auth", {
       email,
       name: displayName.optional(),
       password: password.optional(),
+      invite: z.boolean().default(true).describe("False for someone who will sign in through another system"),
       role: role.default("customer"),
       ...standing,
     }),

@@ -1,39 +1,33 @@
 import { z } from "zod";
 import { operations } from "../operation.ts";
 import { displayName, instant, listOf, nothing, pageRequest } from "../shapes.ts";
-import { caller, timeFormats } from "./caller.ts";
+import { timeFormats } from "./caller.ts";
+import { identity, passwordAttempt, preferences, session, signedIn, themes } from "./identity.ts";
 import { email, login, password, userView } from "./people-operations.ts";
+import { signInOperations } from "./sign-in-operations.ts";
 
-const session = z.object({ token: z.string(), expiresAt: instant });
+export * from "./identity.ts";
+export * from "./sign-in-operations.ts";
 
-export const identity = z.object({
-  /** The signed caller token, to send with each call. */
-  token: z.string(),
-  caller,
-  /** Until when the token may be used, in milliseconds since 1970. */
-  freshUntil: z.number(),
+const profile = userView.extend({
+  preferences,
+  hasPassword: z.boolean().describe("False for someone who only signs in through another system"),
 });
-export type Identity = z.infer<typeof identity>;
+const apiKey = z.object({
+  id: z.string(),
+  name: z.string(),
+  readOnly: z.boolean(),
+  opens: z.string().nullable().describe("The one address that a single-access key opens"),
+  createdAt: instant,
+  expiresAt: instant.nullable(),
+});
 
-export const themes = ["system", "light", "dark"] as const;
-const preferences = caller.pick({ timeZone: true, timeFormat: true, language: true }).extend({ theme: z.enum(themes) });
-export type Preferences = z.infer<typeof preferences>;
-
-const profile = userView.extend({ preferences });
-const apiKey = z.object({ id: z.string(), name: z.string(), createdAt: instant });
-
-export const sessionOperations = operations("auth", {
+const accountOperations = operations("auth", {
   signIn: {
     summary: "Sign in with a password",
     access: "anyone",
     http: { method: "POST", path: "/sessions", status: 201 },
-    input: z
-      .strictObject({
-        login: z.string().max(254).optional().describe("A login or an e-mail address"),
-        email: z.string().max(254).optional().describe("Another name for `login`"),
-        password: z.string().max(1_000),
-      })
-      .refine((given) => given.login || given.email, { path: ["login"], error: "required" }),
+    input: passwordAttempt,
     output: session,
     errors: [401, 429],
   },
@@ -42,7 +36,7 @@ export const sessionOperations = operations("auth", {
     access: "signedIn",
     http: { method: "DELETE", path: "/sessions/current" },
     input: nothing,
-    output: nothing,
+    output: z.object({ next: z.string().optional().describe("Where a browser signs out of Keycloak too") }),
   },
   createAdministrator: {
     summary: "Create the first account, with the code from the set-up link",
@@ -61,9 +55,9 @@ export const sessionOperations = operations("auth", {
     errors: [404],
   },
   checkLink: {
-    summary: "Whether a set-up or invitation code still works, and for whom",
+    summary: "Whether the code of a link still works, and for whom",
     access: "internal",
-    input: z.strictObject({ code: z.string(), purpose: z.enum(["setup", "invitation"]) }),
+    input: z.strictObject({ code: z.string(), purpose: z.enum(["setup", "invitation", "registration", "recovery"]) }),
     output: z.object({ login: z.string().nullable() }),
     errors: [404],
   },
@@ -91,16 +85,24 @@ export const sessionOperations = operations("auth", {
     summary: "Change your password. All your sessions end, and a new one starts",
     access: "signedIn",
     http: { method: "POST", path: "/me/password" },
-    input: z.strictObject({ currentPassword: z.string().max(1_000), password }),
+    input: z.strictObject({
+      currentPassword: z.string().max(1_000).optional().describe("Not needed after a temporary password"),
+      password,
+    }),
     output: session,
     errors: [403, 429],
   },
   createKey: {
-    summary: "Create an API key. It is shown this once",
+    summary: "Create an API key, or with `opens` a single-access key. It is shown this once",
     access: "signedIn",
     http: { method: "POST", path: "/keys", status: 201 },
-    input: z.strictObject({ name: displayName }),
-    output: apiKey.extend({ key: z.string() }),
+    input: z.strictObject({
+      name: displayName,
+      readOnly: z.boolean().default(false),
+      expiresAt: z.iso.datetime({ offset: true, error: "instantForm" }).optional(),
+      opens: z.string().trim().max(8_000).optional().describe("The address of a report, with its query"),
+    }),
+    output: apiKey.extend({ key: z.string(), url: z.string().nullable().describe("`opens`, with the key in it") }),
   },
   listKeys: {
     summary: "List your API keys",
@@ -118,10 +120,10 @@ export const sessionOperations = operations("auth", {
     errors: [404],
   },
   identify: {
-    summary: "Exchange a session token or an API key for a caller token",
+    summary: "Exchange a session token for a caller token",
     access: "internal",
     input: z.strictObject({ secret: z.string() }),
-    output: identity.extend({ preferences }),
+    output: signedIn,
     errors: [401],
   },
   actFor: {
@@ -157,3 +159,5 @@ export const sessionOperations = operations("auth", {
     errors: [404],
   },
 });
+
+export const sessionOperations = { ...accountOperations, ...signInOperations };

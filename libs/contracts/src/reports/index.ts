@@ -2,7 +2,7 @@ import { z } from "zod";
 import { limits } from "../limits.ts";
 import { operations } from "../operation.ts";
 import { queryText } from "../search/index.ts";
-import { listOf, nothing } from "../shapes.ts";
+import { listOf, nothing, yesNo } from "../shapes.ts";
 
 export const releaseNoteSortKeys = 3;
 
@@ -17,6 +17,7 @@ export const reportOperations = operations("reports", {
       template: z.string().max(limits.name).default("default.txt").describe("A file in relnotes/"),
       q: queryText.default("").describe("Which of the product's bugs. By default the fixed ones"),
       milestone: z.string().max(limits.name).default("").describe("Only the bugs of this milestone"),
+      restricted: yesNo.default(true).describe("False leaves out the bugs that are private or restricted to groups"),
       sort: z
         .string()
         .max(limits.line)

@@ -70,7 +70,10 @@ export const findingOperations = operations("bugs", {
     access: "anyone",
     http: { method: "GET", path: "/bugs/{bug}/stamp" },
     input: z.strictObject({ bug: bugReference }),
-    output: z.object({ revision: z.number(), latest: z.string().describe("The id of the last entry in its history") }),
+    output: z.object({
+      revision: z.number(),
+      latest: z.string().describe("The id of its last entry with a comment or a file"),
+    }),
     errors: [404],
   },
 });

@@ -1,5 +1,5 @@
 import { createPublicKey, type KeyObject } from "node:crypto";
-import { type Caller, unauthenticated } from "@lacewing/contracts";
+import { type Caller, type Restriction, unauthenticated } from "@lacewing/contracts";
 import { jwtVerify, SignJWT } from "jose";
 import { LRUCache } from "lru-cache";
 
@@ -10,6 +10,7 @@ export interface Claims {
   caller: Caller;
   /** The id of the session or API key behind the call, if there is one. */
   credential?: string;
+  restriction?: Restriction;
 }
 
 export function signCallerToken(claims: Claims, privateKey: KeyObject, lifeSeconds: number): Promise<string> {
@@ -39,7 +40,7 @@ export function createTokenVerifier(readPublicKey: () => Promise<string>): Verif
         audience: AUDIENCE,
         requiredClaims: ["exp"],
       });
-      const claims = { caller: payload.caller, credential: payload.credential };
+      const claims = { caller: payload.caller, credential: payload.credential, restriction: payload.restriction };
       verified.set(token, claims, { ttl: Math.max(1, (payload.exp ?? 0) * 1_000 - Date.now()) });
       return claims;
     } catch {

@@ -1,9 +1,19 @@
 import { Readable } from "node:stream";
-import { type Caller, isProblem, type Operation, Problem, refused, unavailable, visitor } from "@lacewing/contracts";
+import {
+  type Caller,
+  isProblem,
+  type Operation,
+  ops,
+  Problem,
+  type Restriction,
+  refused,
+  unavailable,
+  visitor,
+} from "@lacewing/contracts";
 import { isDatabaseDown } from "../storage/database.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import { inSpan } from "../telemetry/spans.ts";
-import type { VerifyToken } from "./caller-tokens.ts";
+import type { Claims, VerifyToken } from "./caller-tokens.ts";
 import type { RequestEnvelope } from "./envelopes.ts";
 import { type Call, type Handler, idOf } from "./handler.ts";
 import { inputProblem } from "./input-problem.ts";
@@ -22,11 +32,22 @@ function checkAccess({ access }: Operation, caller: Caller): void {
   if (!caller.rights.includes(access)) throw refused("rightNeeded", { right: access });
 }
 
+/** The operations that change nothing although their route is no GET, or they have none. */
+const onlyReading = new Set<Operation>([ops.findSimilarBugs, ops.explainChange, ops.getBugWatch]);
+const beforeNewPassword = new Set<Operation>([ops.changePassword, ops.signOut, ops.getProfile]);
+
+function checkRestriction(op: Operation, restriction: Restriction | undefined): void {
+  if (op.access === "internal") return;
+  if (restriction === "readOnly" && op.http?.method !== "GET" && !onlyReading.has(op)) throw refused("readOnlyKey");
+  if (restriction === "newPassword" && !beforeNewPassword.has(op)) throw refused("newPasswordNeeded");
+}
+
 export function toEndpoint<Needs>(handler: Handler<Needs>, needs: Needs, verify: VerifyToken, log: Logger): Endpoint {
   const { op } = handler;
 
   async function run({ input, token, address }: RequestEnvelope, body?: Readable): Promise<unknown> {
-    const { caller, credential } = token ? await verify(token) : { caller: visitor, credential: undefined };
+    const { caller, credential, restriction }: Claims = token ? await verify(token) : { caller: visitor };
+    checkRestriction(op, restriction);
     checkAccess(op, caller);
     const parsed = op.input.safeParse(input, { reportInput: true });
     if (!parsed.success) throw inputProblem(parsed.error.issues[0] as (typeof parsed.error.issues)[number]);

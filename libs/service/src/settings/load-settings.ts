@@ -6,6 +6,7 @@ import { z } from "zod";
 import { StartError } from "../start-error.ts";
 import { decodeText } from "./decode-text.ts";
 import { type Settings, settingsSchema } from "./settings-schema.ts";
+import { chainEntry } from "./sign-in-settings.ts";
 
 const keys = Object.keys(settingsSchema.shape);
 
@@ -33,6 +34,16 @@ function ownAddress(host: string, port: number): string {
   return `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
+function explain(issue: z.core.$ZodIssue, file: string, env: NodeJS.ProcessEnv): string[] {
+  const [key, ...within] = issue.path;
+  const setting = env[variableOf(String(key))] ? variableOf(String(key)) : `"${String(key)}" in ${file}`;
+  const parts = within.map((part) => (typeof part === "number" ? `item ${part + 1}` : `"${String(part)}"`));
+  const place = key === undefined ? file : `${setting}${parts.length > 0 ? ` (${parts.join(", ")})` : ""}`;
+  if (issue.code !== "unrecognized_keys") return [`${place} ${issue.message}.`];
+  const known = key === undefined ? keys : Object.keys(chainEntry.shape);
+  return issue.keys.map((name) => `${place} has no setting "${name}". Did you mean "${closest(name, known)}"?`);
+}
+
 /** Reads `lacewing.yaml` in the site's folder, then the environment, which wins. */
 export function loadSettings(env: NodeJS.ProcessEnv = process.env): Settings {
   const home = resolve(env.LACEWING_HOME || ".");
@@ -44,13 +55,7 @@ export function loadSettings(env: NodeJS.ProcessEnv = process.env): Settings {
 
   const result = settingsSchema.safeParse(given);
   if (!result.success) {
-    const reasons = result.error.issues.flatMap((issue) => {
-      if (issue.code === "unrecognized_keys") {
-        return issue.keys.map((key) => `${file} has no setting "${key}". Did you mean "${closest(key, keys)}"?`);
-      }
-      const key = String(issue.path[0]);
-      return `${env[variableOf(key)] ? variableOf(key) : `"${key}" in ${file}`} ${issue.message}.`;
-    });
+    const reasons = result.error.issues.flatMap((issue) => explain(issue, file, env));
     throw new StartError([...new Set(reasons)].join("\n"));
   }
 

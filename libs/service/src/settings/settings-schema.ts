@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { defaultChain, levelsByLogger, logLevel, onOrOff, signInChain } from "./sign-in-settings.ts";
 
 const port = (lowest: number) => {
   const error = `must be a whole number from ${lowest} to 65535`;
@@ -7,6 +8,11 @@ const port = (lowest: number) => {
 
 const address = (schemes: string[], example: string) =>
   z.string().regex(new RegExp(`^(${schemes.join("|")})://\\S+$`), { error: `must be an address such as ${example}` });
+
+const amount = (unit: string, most: number) => {
+  const error = `must be a number of ${unit}, more than 0 and at most ${most}`;
+  return z.coerce.number({ error }).positive({ error }).max(most, { error });
+};
 
 const list = z.preprocess(
   (value) => (typeof value === "string" ? value.split(",").map((item) => item.trim()) : value),
@@ -42,9 +48,13 @@ export const settingsSchema = z.strictObject({
     .number({ error: "must be a number of megabytes" })
     .positive({ error: "must be more than 0" })
     .default(100),
-  logLevel: z
-    .enum(["debug", "info", "warn", "error", "silent"], { error: "must be debug, info, warn, error or silent" })
-    .default("info"),
+  signInChain: signInChain.prefault(defaultChain),
+  signInTimeoutSeconds: amount("seconds", 30).default(5),
+  sessionDays: amount("days", 400).default(30),
+  selfRegistration: onOrOff.default(false),
+  logLevel: logLevel.default("info"),
+  /** By logger: a service, or `auth.` and the name of a sign-in handler. */
+  logLevels: levelsByLogger.default({}),
   /** Where a service other than the gateway listens for streams and health checks. Port 0 is any free one. */
   serviceHost: z.string().min(1).default("127.0.0.1"),
   servicePort: port(0).default(0),

@@ -4,7 +4,7 @@ import type { Needs } from "../needs.ts";
 import { findByName, newPerson, People, type Person } from "../people/person-model.ts";
 import { storePerson } from "../people/store-person.ts";
 import { hashPassword } from "../sessions/passwords.ts";
-import { startSession } from "../sessions/sign-in.ts";
+import { startSession } from "../sessions/start-session.ts";
 import { getLink, issueLink, Links } from "./one-time-links.ts";
 
 async function hasAdministrator(db: Database): Promise<boolean> {
@@ -46,14 +46,15 @@ export const setupHandlers: Handler<Needs>[] = [
     return { url: (await hasAdministrator(needs.db)) ? null : await issueLink(needs, "setup", null) };
   }),
 
-  handle(ops.createAdministrator, async ({ db, transact }, _caller, { code, password, ...given }, { address }) => {
+  handle(ops.createAdministrator, async (needs, _caller, { code, password, ...given }, { address }) => {
+    const { db, transact } = needs;
     await getLink(db, "setup", code);
     const passwordHash = await hashPassword(password);
     return transact(async (transaction) => {
       await getLink(db, "setup", code, transaction.session);
       if (await hasAdministrator(db)) throw notFound("setupLinkUsed");
       const person = await storeFirstAdministrator(db, transaction, { ...given, passwordHash });
-      return startSession(db, transaction, person, address);
+      return startSession(needs, transaction, person, { address });
     });
   }),
 ];

@@ -7,8 +7,9 @@ import { getPerson, type Person } from "../people/person-model.ts";
 import { presentPerson } from "../people/present-person.ts";
 import { storePerson } from "../people/store-person.ts";
 import { hashPassword } from "../sessions/passwords.ts";
-import { startSession } from "../sessions/sign-in.ts";
+import { startSession } from "../sessions/start-session.ts";
 import { getLink, issueLink, LINK_DAYS } from "./one-time-links.ts";
+import { registeredAddress } from "./registrations.ts";
 
 /** Notifications answers this event by asking for a link and mailing it. */
 export function invite({ emit }: Transaction, caller: Caller, { _id: id, login }: Person): void {
@@ -37,12 +38,16 @@ export const invitationHandlers: Handler<Needs>[] = [
     return { url: await issueLink(needs, "invitation", person._id), days: LINK_DAYS };
   }),
 
-  handle(ops.checkLink, async ({ db }, _caller, { purpose, code }) => {
-    const { person } = await getLink(db, purpose, code);
-    return { login: person && (await getPerson(db, person)).login };
+  handle(ops.checkLink, async (needs, _caller, { purpose, code }) => {
+    const { person } = await getLink(needs.db, purpose, code);
+    if (purpose === "registration") return { login: await registeredAddress(needs, person) };
+    const invited = person ? await getPerson(needs.db, person) : null;
+    if (purpose === "invitation" && invited?.state !== "invited") throw notFound("invitationUsed");
+    return { login: invited?.login ?? null };
   }),
 
-  handle(ops.acceptInvitation, async ({ db, transact }, _caller, { code, password }, { address }) => {
+  handle(ops.acceptInvitation, async (needs, _caller, { code, password }, { address }) => {
+    const { db, transact } = needs;
     await getLink(db, "invitation", code);
     const passwordHash = await hashPassword(password);
     return transact(async (transaction) => {
@@ -54,7 +59,7 @@ export const invitationHandlers: Handler<Needs>[] = [
         passwordHash,
         state: "active",
       });
-      return startSession(db, transaction, after, address);
+      return startSession(needs, transaction, after, { address });
     });
   }),
 ];

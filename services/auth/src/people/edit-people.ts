@@ -11,7 +11,7 @@ import { presentPerson } from "./present-person.ts";
 import { storePerson } from "./store-person.ts";
 
 async function createUser(needs: Needs, caller: Caller, input: RequestOf<typeof ops.createUser>): Promise<UserView> {
-  const { password, productRoles = {}, administrator = false, ...given } = input;
+  const { password, invite: byMail, productRoles = {}, administrator = false, ...given } = input;
   const person = newPerson({
     ...given,
     administrator,
@@ -22,7 +22,7 @@ async function createUser(needs: Needs, caller: Caller, input: RequestOf<typeof 
   checkHolds(caller, await standingOf(needs.db, person));
   await needs.transact(async (transaction) => {
     await storePerson(needs.db, transaction, caller.id, null, person);
-    if (!password) invite(transaction, caller, person);
+    if (!password && byMail) invite(transaction, caller, person);
   });
   return presentPerson(needs, person);
 }
@@ -30,7 +30,7 @@ async function createUser(needs: Needs, caller: Caller, input: RequestOf<typeof 
 function stateAfter(person: Person, disabled: boolean | undefined): Person["state"] {
   const wasDisabled: boolean = person.state === "disabled";
   if (disabled ?? wasDisabled) return "disabled";
-  if (person.passwordHash) return "active";
+  if (person.passwordHash || person.signsInOutside) return "active";
   if (!wasDisabled) return person.state;
   return person.foreign ? "imported" : "invited";
 }

@@ -2,23 +2,13 @@ import { email, type ForeignPerson, limits, nameKey, ops } from "@lacewing/contr
 import { type Database, type Handler, handle, type Transaction } from "@lacewing/service";
 import { findGroup, newGroup, storeGroup } from "../groups/group-model.ts";
 import type { Needs } from "../needs.ts";
+import { freeLogin } from "./free-login.ts";
 import { findByName, newPerson, People, type Person } from "./person-model.ts";
 import { storePerson } from "./store-person.ts";
 
 interface Ensured {
   id: string;
   created: boolean;
-}
-
-async function freeLogin(db: Database, { session }: Transaction, given: string): Promise<string> {
-  const stem = given
-    .replace(/[^\p{L}\p{N}\p{M}_.@+'-]+/gu, "_")
-    .replace(/^[^\p{L}\p{N}_]+/u, "")
-    .slice(0, 240);
-  for (let count = 1; ; count++) {
-    const login = (stem || "unknown") + (count === 1 ? "" : `-${count}`);
-    if (!(await findByName(db, login, session))) return login;
-  }
 }
 
 /**

@@ -15,6 +15,10 @@ export interface Person extends Omit<DirectoryPerson, "id"> {
   preferences: Preferences;
   /** How the tracker they were imported from named them, as `nameKey` writes it. */
   foreign?: { login: string; name: string };
+  /** Their ids in other systems, each after the name of its handler. */
+  ties?: string[];
+  /** Set once another system has vouched for them, which makes an account active without a password. */
+  signsInOutside?: true;
   createdAt: string;
 }
 
@@ -32,6 +36,8 @@ export const People = defineModel<Person>("people", {
   groups: [String],
   preferences: Object,
   foreign: Object,
+  ties: { type: [String], default: undefined },
+  signsInOutside: Boolean,
   createdAt: String,
 });
 

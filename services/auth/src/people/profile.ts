@@ -1,14 +1,28 @@
 import { invalid, isTimeZone, type OutputOf, ops, refused } from "@lacewing/contracts";
 import { type Handler, handle, idOf } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
-import { hashPassword } from "../sessions/passwords.ts";
-import { checkPassword, startSession } from "../sessions/sign-in.ts";
+import { Credentials } from "../sessions/credentials.ts";
+import { hashPassword, verifyPassword } from "../sessions/passwords.ts";
+import { startSession } from "../sessions/start-session.ts";
+import { throttleAttempt } from "../sessions/throttle.ts";
 import { getPerson, type Person } from "./person-model.ts";
 import { presentPerson } from "./present-person.ts";
 import { storePerson } from "./store-person.ts";
 
 async function presentProfile(needs: Needs, person: Person): Promise<OutputOf<typeof ops.getProfile>> {
-  return { ...(await presentPerson(needs, person)), preferences: person.preferences };
+  return {
+    ...(await presentPerson(needs, person)),
+    preferences: person.preferences,
+    hasPassword: Boolean(person.passwordHash),
+  };
+}
+
+async function checkCurrentPassword(needs: Needs, account: string, typed: string | undefined, address: string) {
+  if (typed === undefined) throw invalid("required", { field: "currentPassword" });
+  await throttleAttempt(needs, { account, address }, async () => {
+    const { passwordHash } = await getPerson(needs.db, account);
+    if (!(await verifyPassword(passwordHash, typed))) throw refused("wrongPassword", { field: "currentPassword" });
+  });
 }
 
 export const profileHandlers: Handler<Needs>[] = [
@@ -30,15 +44,19 @@ export const profileHandlers: Handler<Needs>[] = [
     return presentProfile(needs, stored);
   }),
 
-  handle(ops.changePassword, async (needs, caller, { currentPassword, password }, { address }) => {
-    if (!(await checkPassword(needs, caller.login, currentPassword, address))) {
-      throw refused("wrongPassword", { field: "currentPassword" });
-    }
-    const passwordHash = await hashPassword(password);
-    return needs.transact(async (transaction) => {
-      const before = await getPerson(needs.db, idOf(caller), transaction.session);
-      const after = await storePerson(needs.db, transaction, caller.id, before, { ...before, passwordHash });
-      return startSession(needs.db, transaction, after, address);
-    });
-  }),
+  handle(
+    ops.changePassword,
+    async (needs, caller, { currentPassword, password }, { address = "", credential = "" }) => {
+      const { db } = needs;
+      const session = await Credentials(db).findOne({ _id: credential, kind: "session" }).lean();
+      if (session?.restriction !== "newPassword")
+        await checkCurrentPassword(needs, idOf(caller), currentPassword, address);
+      const passwordHash = await hashPassword(password);
+      return needs.transact(async (transaction) => {
+        const before = await getPerson(db, idOf(caller), transaction.session);
+        const after = await storePerson(db, transaction, caller.id, before, { ...before, passwordHash });
+        return startSession(needs, transaction, after, { address, userAgent: session?.userAgent });
+      });
+    },
+  ),
 ];

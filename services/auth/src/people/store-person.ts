@@ -6,8 +6,9 @@ import { namesOf, People, type Person } from "./person-model.ts";
 
 function audited(person: Person | null): object {
   if (!person) return {};
-  const { login, name, email, state, role, administrator, productRoles, groups, preferences } = person;
-  return { login, name, email, state, role, administrator, productRoles, groups, ...preferences };
+  const { login, name, email, state, role, administrator, productRoles, groups, preferences, ties, signsInOutside } =
+    person;
+  return { login, name, email, state, role, administrator, productRoles, groups, ties, signsInOutside, ...preferences };
 }
 
 const canAdminister = (person: Person | null): boolean => person?.administrator === true && person.state === "active";

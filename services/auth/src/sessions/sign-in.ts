@@ -1,71 +1,63 @@
-import { events, nameKey, type OutputOf, ops, unauthenticated } from "@lacewing/contracts";
-import { type Database, type Handler, handle, idOf, newId, type Transaction } from "@lacewing/service";
+import { notFound, type OutputOf, ops, pageOf, type RequestOf } from "@lacewing/contracts";
+import { type Handler, handle, idOf } from "@lacewing/service";
+import { providerSignOutUrl } from "../chain/providers.ts";
+import { refusalOf, runChain } from "../chain/run-chain.ts";
 import type { Needs } from "../needs.ts";
-import { findById, findByName, type Person } from "../people/person-model.ts";
-import { Credentials } from "./credentials.ts";
-import { verifyPassword } from "./passwords.ts";
-import { hashOf, newSecret } from "./secrets.ts";
-import { checkThrottle, countFailure, forgetFailures } from "./throttle.ts";
+import { findByName } from "../people/person-model.ts";
+import { Credentials, unexpired } from "./credentials.ts";
+import { endSessions } from "./end-sessions.ts";
+import { startAdmittedSession } from "./start-session.ts";
+import { throttleAttempt } from "./throttle.ts";
 
-const SESSION_MS = 30 * 24 * 3_600_000;
+/** As a directory compares names, so that no other spelling of one gets attempts of its own. */
+const folded = (login: string): string =>
+  login
+    .normalize("NFKC")
+    .replace(/[\s\p{C}]+/gu, "")
+    .toLowerCase();
 
-export async function startSession(
-  db: Database,
-  { session, emit }: Transaction,
-  { _id: person, login }: Person,
-  address = "",
-): Promise<OutputOf<typeof ops.signIn>> {
-  const token = newSecret("lws");
-  const [createdAt, expiresAt] = [new Date().toISOString(), new Date(Date.now() + SESSION_MS)];
-  await Credentials(db).insertOne(
-    { _id: newId(), kind: "session", hash: hashOf(token), person, name: address, createdAt, expiresAt },
-    { session },
-  );
-  const changes = [{ field: "address", from: null, to: address }];
-  emit(events.sessionStarted, person, { actor: person, action: "signedIn", id: person, name: login, changes });
-  return { token, expiresAt: expiresAt.toISOString() };
-}
-
-/** The active person with this name and password. Attempts on one account take turns, so that each is counted. */
-export async function checkPassword(
-  { db, queue }: Needs,
-  loginOrAddress: string,
-  password: string,
-  address = "",
-): Promise<Person | undefined> {
-  const person = await findByName(db, loginOrAddress);
-  const attempt = { account: person?._id ?? nameKey(loginOrAddress), address };
-  return queue(`sign-in ${attempt.account}`, async () => {
-    await checkThrottle(db, attempt);
-    if ((await verifyPassword(person?.passwordHash, password)) && person?.state === "active") {
-      await forgetFailures(db, attempt);
-      return person;
-    }
-    await countFailure(db, attempt);
-    return undefined;
+async function signIn(needs: Needs, input: RequestOf<typeof ops.signInFrom>): Promise<OutputOf<typeof ops.signIn>> {
+  const { request, password } = input;
+  const login = input.login || input.email || "";
+  const typed = (await findByName(needs.db, login)) ?? (await findByName(needs.db, folded(login)));
+  const attempt = { account: typed?._id ?? folded(login), address: request.address };
+  const admitted = await throttleAttempt(needs, attempt, async () => {
+    const outcome = await runChain(needs, request, { credentials: { login, password } });
+    if (!outcome.admitted) throw refusalOf(outcome);
+    return outcome.admitted;
   });
+  return startAdmittedSession(needs, admitted, request, typed?._id === admitted.person._id ? typed : undefined);
 }
 
 export const signInHandlers: Handler<Needs>[] = [
-  handle(ops.signIn, async (needs, _caller, { login, email, password }, { address }) => {
-    const checked = await checkPassword(needs, login || email || "", password, address);
-    if (!checked) throw unauthenticated("signInFailed");
-    return needs.transact(async (transaction) => {
-      // The password may have been changed while it was being checked.
-      const person = await findById(needs.db, checked._id, transaction.session);
-      if (person?.passwordHash !== checked.passwordHash) throw unauthenticated("signInFailed");
-      return startSession(needs.db, transaction, person, address);
-    });
+  handle(ops.signInFrom, (needs, _caller, input) => signIn(needs, input)),
+
+  handle(ops.signIn, (needs, _caller, input, { address = "" }) => {
+    const request = { method: "POST", path: "/api/v1/sessions", headers: {}, address, fromTrustedProxy: false };
+    return signIn(needs, { ...input, request });
   }),
 
-  handle(ops.signOut, ({ db, transact }, caller, _input, { credential = "" }) =>
-    transact(async ({ session, emit }) => {
-      const id = idOf(caller);
-      const { deletedCount } = await Credentials(db).deleteOne({ _id: credential, kind: "session" }, { session });
-      if (deletedCount > 0) {
-        emit(events.sessionEnded, id, { actor: id, action: "signedOut", id, name: caller.login, changes: [] });
-      }
-      return {};
-    }),
-  ),
+  handle(ops.signOut, async (needs, caller, _input, { credential = "" }) => {
+    const [ended] = await endSessions(needs, caller.id, { _id: credential });
+    return { next: ended && (await providerSignOutUrl(needs, ended)) };
+  }),
+
+  handle(ops.listSessions, async ({ db }, caller, request, { credential }) => {
+    const sessions = await Credentials(db)
+      .find({ person: idOf(caller), kind: "session", ...unexpired() })
+      .sort({ createdAt: -1 })
+      .lean();
+    const views = sessions.map(({ _id: id, name: address, userAgent = "", handler = null, createdAt, expiresAt }) => ({
+      ...{ id, address, userAgent, handler, createdAt },
+      expiresAt: expiresAt?.toISOString() ?? null,
+      current: id === credential,
+    }));
+    return pageOf(views, request);
+  }),
+
+  handle(ops.revokeSession, async (needs, caller, { id }) => {
+    const [ended] = await endSessions(needs, caller.id, { _id: id, person: idOf(caller) });
+    if (!ended) throw notFound("noSuchSession");
+    return {};
+  }),
 ];

@@ -1,11 +1,10 @@
-import { type Caller, type Identity, notFound, ops, unauthenticated, visitor } from "@lacewing/contracts";
+import { type Caller, notFound, ops, type SignedIn, unauthenticated, visitor } from "@lacewing/contracts";
 import { type Handler, handle, signCallerToken } from "@lacewing/service";
 import { Groups } from "../groups/group-model.ts";
 import { standingOf } from "../groups/standing.ts";
 import type { Needs } from "../needs.ts";
 import { findById, type Person } from "../people/person-model.ts";
-import { type Credential, Credentials } from "../sessions/credentials.ts";
-import { hashOf } from "../sessions/secrets.ts";
+import { findCredential, type Terms, termsOf } from "../sessions/credentials.ts";
 
 const FRESH_MS = 60_000;
 /** Longer than a token stays fresh, for slow calls and clocks that differ. */
@@ -13,27 +12,23 @@ const LIFE_SECONDS = 300;
 /** An import is one command, and may run for hours. */
 const OPERATOR_LIFE_SECONDS = 24 * 3_600;
 
-async function identityOf(needs: Needs, person: Person, credential?: Credential): Promise<Identity> {
+export async function identityOf(needs: Needs, person: Person, terms: Terms = {}): Promise<Omit<SignedIn, "proof">> {
   const { _id: id, login, name, email, preferences } = person;
+  const { credential, restriction, until = Number.POSITIVE_INFINITY } = terms;
   const { theme: _, ...locale } = preferences;
   const caller: Caller = { id, login, name, email, ...locale, ...(await standingOf(needs.db, person)) };
-  return {
-    caller,
-    token: await signCallerToken({ caller, credential: credential?._id }, needs.signingKey.privateKey, LIFE_SECONDS),
-    freshUntil: Math.min(Date.now() + FRESH_MS, credential?.expiresAt?.getTime() ?? Number.POSITIVE_INFINITY),
-  };
+  const token = await signCallerToken({ caller, credential, restriction }, needs.signingKey.privateKey, LIFE_SECONDS);
+  return { caller, token, preferences, restriction, freshUntil: Math.min(Date.now() + FRESH_MS, until) };
 }
 
 export const tokenHandlers: Handler<Needs>[] = [
   handle(ops.readVerificationKey, async ({ signingKey }) => ({ publicKey: signingKey.publicKey })),
 
   handle(ops.identify, async (needs, _caller, { secret }) => {
-    const credential = await Credentials(needs.db)
-      .findOne({ hash: hashOf(secret), $or: [{ expiresAt: null }, { expiresAt: { $gt: new Date() } }] })
-      .lean();
+    const credential = await findCredential(needs.db, "session", secret);
     const person = credential && (await findById(needs.db, credential.person));
     if (!credential || person?.state !== "active") throw unauthenticated("badCredentials");
-    return { ...(await identityOf(needs, person, credential)), preferences: person.preferences };
+    return { ...(await identityOf(needs, person, termsOf(credential))), proof: "session" as const };
   }),
 
   handle(ops.actFor, async (needs, _caller, input) => {

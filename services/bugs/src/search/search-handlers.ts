@@ -28,8 +28,10 @@ export const searchHandlers: Handler<Needs>[] = [
 
   handle(ops.getBugStamp, async (needs, caller, input) => {
     const { bug } = await getBug(needs.db, await actorOf(needs, caller), input.bug);
+    // Any other entry shows in the revision, unless it is a link that the caller may not know of.
+    const withContent = { $or: [{ comment: { $ne: null } }, { attachment: { $ne: null } }] };
     const latest = await Entries(needs.db)
-      .findOne({ bug: bug.id, ...visibleParts(caller, bug.product) }, { _id: 1 })
+      .findOne({ bug: bug.id, $and: [visibleParts(caller, bug.product), withContent] }, { _id: 1 })
       .sort({ sequence: -1 })
       .lean();
     return { revision: bug.revision, latest: latest?._id ?? "" };

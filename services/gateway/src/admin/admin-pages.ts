@@ -5,6 +5,7 @@ import { catalogPages } from "./catalog/catalog-pages.ts";
 import { parkedEventPages } from "./parked-event-pages.ts";
 import { peoplePages } from "./people/people-pages.ts";
 import { adminSectionsFor } from "./sections.ts";
+import { signInPages } from "./sign-in/sign-in-pages.ts";
 
 async function showAdmin(page: Page): Promise<void> {
   page.requireSignIn();
@@ -14,4 +15,10 @@ async function showAdmin(page: Page): Promise<void> {
   await page.render("admin/index", { firstSteps: page.caller.administrator ? firstSteps : {} });
 }
 
-export const adminPages: PageRoute[] = [get("/admin", showAdmin), ...catalogPages, ...peoplePages, ...parkedEventPages];
+export const adminPages: PageRoute[] = [
+  get("/admin", showAdmin),
+  ...catalogPages,
+  ...peoplePages,
+  ...signInPages,
+  ...parkedEventPages,
+];

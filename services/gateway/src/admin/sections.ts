@@ -14,6 +14,7 @@ const sections = {
   rules: administrators,
   people: (caller: Caller) => hasRight(caller, "people"),
   groups: (caller: Caller) => hasRight(caller, "groups"),
+  "sign-in": administrators,
   mail: configurers,
   audit: administrators,
   events: administrators,

@@ -1,8 +1,9 @@
 import { STATUS_CODES } from "node:http";
-import { allOperations, invalid, notFound, type Operation, Problem, type Route } from "@lacewing/contracts";
+import { allOperations, invalid, notFound, type Operation, ops, Problem, type Route } from "@lacewing/contracts";
 import express, { type NextFunction, type Request, type Response, type Router } from "express";
 import { z } from "zod";
 import type { Gateway } from "../gateway.ts";
+import { factsOf } from "../visits/request-facts.ts";
 import { sendDownload } from "../visits/send-download.ts";
 import { Visit } from "../visits/visit.ts";
 import { asyncApiDocument } from "./asyncapi.ts";
@@ -23,14 +24,20 @@ function inputOf(op: Operation, request: Request): Record<string, unknown> {
   return { ...Object.fromEntries(taken), ...request.query, ...body, ...request.params };
 }
 
+function send(visit: Visit, op: Operation, input: Record<string, unknown>): Promise<unknown> {
+  const { request } = visit;
+  if (op === ops.signIn) return visit.call<Operation>(ops.signInFrom, { ...input, request: factsOf(request) });
+  return op.stream === "upload" ? visit.upload(op, input, request) : visit.call(op, input);
+}
+
 async function answer(visit: Visit, op: Operation, route: Route): Promise<void> {
   const { request, response } = visit;
-  await visit.identify();
+  // Auth's open operations, such as signing in, go by what is sent and not by who sends it.
+  if (op.service !== "auth" || op.access !== "anyone") await visit.identify();
   if (route.method !== "GET" && visit.caller.id !== null) visit.checkCsrf(request.get("x-csrf-token"));
   const input = inputOf(op, request);
   if (op.stream === "download") return sendDownload(response, await visit.download(op, input));
-  const output = await (op.stream === "upload" ? visit.upload(op, input, request) : visit.call(op, input));
-  response.status(route.status ?? 200).json(output);
+  response.status(route.status ?? 200).json(await send(visit, op, input));
 }
 
 /** RFC 9457. */

@@ -36,12 +36,17 @@ export function formPage(path: string, show: Show, submit: Show): PageRoute[] {
   return [get(path, show), post(path, submit, show)];
 }
 
+const WITHOUT_ACCOUNT = /^\/(setup|invitation|registration|recovery|register|forgot-password)$/;
+const BEFORE_NEW_PASSWORD = /^\/(new-password|logout)$/;
+
 /** A visitor is asked to sign in both for what is hidden and for what is missing, which must look alike. */
 async function showProblem(page: Page, problem: Problem): Promise<void> {
   const { request, response, caller, form } = page;
   if (response.headersSent) return void response.destroy();
-  const mayHelp = [401, 403, 404].includes(problem.status) && problem.code !== "badCredentials";
-  const isOurs = problem.code !== "noSuchPage" && !/^\/(setup|invitation)$/.test(request.path);
+  if (page.hasAccessKey) page.becomeVisitor();
+  const triedSecret = page.hasAccessKey || /^Bearer/i.test(request.get("authorization") ?? "");
+  const mayHelp = [401, 403, 404].includes(problem.status) && problem.code !== "badCredentials" && !triedSecret;
+  const isOurs = problem.code !== "noSuchPage" && !WITHOUT_ACCOUNT.test(request.path);
   if (request.method === "GET" && caller.id === null && mayHelp && isOurs) {
     return page.redirect("/login", { next: request.url });
   }
@@ -56,7 +61,9 @@ export function pageRouter(gateway: Gateway, routes: PageRoute[]): Router {
     try {
       if (request.method === "POST") page.form = await readForm(request);
       await page.identify();
-      await run(page);
+      if (page.mustChangePassword && !BEFORE_NEW_PASSWORD.test(request.path)) {
+        page.redirect("/new-password", { next: request.method === "GET" ? request.url : null });
+      } else await run(page);
     } catch (error) {
       await showProblem(page, page.toProblem(error)).catch((second: unknown) => {
         response

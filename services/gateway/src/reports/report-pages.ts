@@ -1,6 +1,7 @@
 import type { Readable } from "node:stream";
 import { visibleProducts } from "@lacewing/access";
-import { type Catalog, type InputOf, isProblem, ops, type Product, releaseNoteSortKeys } from "@lacewing/contracts";
+import type { RequestOf } from "@lacewing/contracts";
+import { type Catalog, isProblem, ops, type Product, releaseNoteSortKeys } from "@lacewing/contracts";
 import { isSortable } from "@lacewing/query";
 import { fileTypeOf, type ViewData } from "@lacewing/templating";
 import { sendFramed } from "../mail/send-framed.ts";
@@ -8,7 +9,7 @@ import type { Page } from "../pages/page.ts";
 import { get, type PageRoute, post } from "../pages/page-router.ts";
 import { sendDownload } from "../visits/send-download.ts";
 
-type Request = Required<InputOf<typeof ops.getReleaseNotes>>;
+type Request = RequestOf<typeof ops.getReleaseNotes>;
 
 const PREVIEW_CHARACTERS = 200_000;
 
@@ -22,6 +23,7 @@ function requestOf(page: Page, defaultProduct = ""): Request {
     // The form lists the milestones of the product that it was shown for.
     milestone: (page.query("shownFor") ?? product) === product ? (page.query("milestone") ?? "") : "",
     sort: keys.filter(Boolean).join(","),
+    restricted: page.query("restricted") !== "false",
   };
 }
 

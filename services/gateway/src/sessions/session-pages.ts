@@ -1,60 +1,48 @@
-import { type OutputOf, ops } from "@lacewing/contracts";
+import { notFound, ops } from "@lacewing/contracts";
 import type { Page } from "../pages/page.ts";
-import { formPage, type PageRoute, post } from "../pages/page-router.ts";
-import { localPath } from "../visits/addresses.ts";
+import { formPage, get, type PageRoute, post } from "../pages/page-router.ts";
+import { linkPages } from "./link-pages.ts";
+import { providerPages } from "./provider-pages.ts";
+import { keepSession, nextOf } from "./session-cookie.ts";
+import { showSignedOut, showSignIn, signIn, signOut } from "./sign-in-page.ts";
 
-export function keepSession(page: Page, { token, expiresAt }: OutputOf<typeof ops.signIn>): void {
-  const { cookieName, cookieOptions } = page.gateway.addresses;
-  page.response.cookie(cookieName("session"), token, { ...cookieOptions, expires: new Date(expiresAt) });
+async function showForgot(page: Page): Promise<void> {
+  if (!(await page.gateway.identify.ways()).temporaryPassword) throw notFound("temporaryPasswordsAreOff");
+  await page.render("account/forgot-password", { next: nextOf(page) });
 }
 
-const nextOf = (page: Page): string => localPath(page.form.optional("next") ?? page.query("next"));
-
-async function showSignIn(page: Page): Promise<void> {
-  if (page.caller.id !== null && !page.problem) return page.redirect(nextOf(page));
-  await page.render("account/login", { next: nextOf(page) });
+async function requestTemporaryPassword(page: Page): Promise<void> {
+  await page.call(ops.requestTemporaryPassword, { login: page.form.text("login") });
+  page.redirect("/login", { done: "temporaryPasswordSent", next: nextOf(page), other: true });
 }
 
-async function signIn(page: Page): Promise<void> {
-  const { form } = page;
-  keepSession(page, await page.call(ops.signIn, { login: form.text("login"), password: form.text("password") }));
+async function showNewPassword(page: Page): Promise<void> {
+  if (!page.mustChangePassword) return page.redirect(nextOf(page));
+  await page.render("account/new-password", { next: nextOf(page) });
+}
+
+async function chooseNewPassword(page: Page): Promise<void> {
+  keepSession(page, await page.call(ops.changePassword, { password: page.form.text("password") }));
   page.redirect(nextOf(page));
 }
 
-async function signOut(page: Page): Promise<void> {
-  const { cookieName, cookieOptions } = page.gateway.addresses;
-  if (page.caller.id !== null) await page.call(ops.signOut, {});
-  page.response.clearCookie(cookieName("session"), cookieOptions);
-  page.redirect("/login", { done: "signedOut" });
+async function showRegister(page: Page): Promise<void> {
+  if (!(await page.gateway.identify.ways()).registration) throw notFound("registrationIsOff");
+  await page.render("account/register", {});
 }
 
-const codeOf = (page: Page): string => page.form.optional("code") ?? page.query("code") ?? "";
-
-async function showLink(page: Page, purpose: "setup" | "invitation"): Promise<void> {
-  const code = codeOf(page);
-  const { login } = await page.call(ops.checkLink, { purpose, code });
-  await page.render(`account/${purpose}`, { code, login });
-}
-
-async function createAdministrator(page: Page): Promise<void> {
-  const { form } = page;
-  const account = { login: form.text("login"), email: form.text("email"), name: form.optional("name") };
-  const input = { ...account, code: codeOf(page), password: form.text("password") };
-  keepSession(page, await page.call(ops.createAdministrator, input));
-  page.redirect("/admin", { done: "setUp" });
-}
-
-async function acceptInvitation(page: Page): Promise<void> {
-  keepSession(
-    page,
-    await page.call(ops.acceptInvitation, { code: codeOf(page), password: page.form.text("password") }),
-  );
-  page.redirect("/");
+async function register(page: Page): Promise<void> {
+  await page.call(ops.register, { email: page.form.text("email") });
+  page.redirect("/login", { done: "registrationSent", other: true });
 }
 
 export const sessionPages: PageRoute[] = [
   ...formPage("/login", showSignIn, signIn),
+  get("/login/signed-out", showSignedOut),
   post("/logout", signOut),
-  ...formPage("/setup", (page) => showLink(page, "setup"), createAdministrator),
-  ...formPage("/invitation", (page) => showLink(page, "invitation"), acceptInvitation),
+  ...providerPages,
+  ...formPage("/forgot-password", showForgot, requestTemporaryPassword),
+  ...formPage("/new-password", showNewPassword, chooseNewPassword),
+  ...formPage("/register", showRegister, register),
+  ...linkPages,
 ];

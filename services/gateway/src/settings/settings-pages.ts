@@ -1,8 +1,10 @@
 import { ops, type Preferences, themes, timeFormats } from "@lacewing/contracts";
 import { timesFor } from "@lacewing/templating";
 import type { Page } from "../pages/page.ts";
-import { formPage, type PageRoute, post } from "../pages/page-router.ts";
-import { keepSession } from "../sessions/session-pages.ts";
+import { formPage, type PageRoute } from "../pages/page-router.ts";
+import { keepSession } from "../sessions/session-cookie.ts";
+import { keyPages } from "./key-pages.ts";
+import { ownSessionPages } from "./own-session-pages.ts";
 
 async function showProfile(page: Page): Promise<void> {
   const profile = await page.call(ops.getProfile, {});
@@ -33,8 +35,8 @@ async function saveProfile(page: Page): Promise<void> {
 }
 
 async function showPassword(page: Page): Promise<void> {
-  page.requireSignIn();
-  await page.render("settings/password", {});
+  const { hasPassword } = await page.call(ops.getProfile, {});
+  await page.render("settings/password", { hasPassword });
 }
 
 async function changePassword(page: Page): Promise<void> {
@@ -43,24 +45,9 @@ async function changePassword(page: Page): Promise<void> {
   page.redirect("/settings/password", { done: "passwordChanged" });
 }
 
-async function showKeys(page: Page, created: string | null = null): Promise<void> {
-  const { items } = await page.call(ops.listKeys, { limit: 1_000 });
-  page.response.set("Cache-Control", "no-store");
-  await page.render("settings/keys", { keys: items, created });
-}
-
-async function createKey(page: Page): Promise<void> {
-  await showKeys(page, (await page.call(ops.createKey, { name: page.form.text("name") })).key);
-}
-
-async function revokeKey(page: Page): Promise<void> {
-  await page.call(ops.revokeKey, { id: page.param("id") });
-  page.redirect("/settings/keys", { done: "keyRevoked" });
-}
-
 export const settingsPages: PageRoute[] = [
   ...formPage("/settings", showProfile, saveProfile),
   ...formPage("/settings/password", showPassword, changePassword),
-  ...formPage("/settings/keys", showKeys, createKey),
-  post("/settings/keys/:id/revoke", revokeKey, showKeys),
+  ...keyPages,
+  ...ownSessionPages,
 ];

@@ -9,6 +9,8 @@ import {
   type OutputOf,
   Problem,
   refused,
+  type SignedIn,
+  secretPrefixes,
   tooLarge,
   unauthenticated,
   visitor,
@@ -20,10 +22,14 @@ import type { Request, Response } from "express";
 import Negotiator from "negotiator";
 import type { Gateway } from "../gateway.ts";
 import { csrfToken, isCsrfToken } from "./csrf.ts";
-import type { SignedIn } from "./identities.ts";
+import type { Recognition } from "./identities.ts";
+import { addressOf, factsOf, takeAccessKey } from "./request-facts.ts";
 
 /** One request, to a page or to the API: who makes it, in which language, and calls on their behalf. */
 export class Visit {
+  /** Why the chain named nobody, when a handler had something to say. */
+  signInFailures: Recognition["failures"] = [];
+  hasAccessKey = false;
   protected signedIn: SignedIn | undefined;
   private readonly cookies: Record<string, string | undefined>;
   private chosenWords: Words | undefined;
@@ -52,21 +58,55 @@ export class Visit {
     return /^Bearer +(.*)$/i.exec(this.request.get("authorization") ?? "")?.[1]?.trim();
   }
 
-  private cookie(purpose: "session" | "form"): string | undefined {
+  get proof(): SignedIn["proof"] | undefined {
+    return this.signedIn?.proof;
+  }
+
+  get mustChangePassword(): boolean {
+    return this.signedIn?.restriction === "newPassword";
+  }
+
+  cookie(purpose: string): string | undefined {
     return this.cookies[this.gateway.addresses.cookieName(purpose)];
   }
 
-  /** A bad bearer token is an error, whereas a cookie that has run out just makes a visitor. */
+  /** A bad token or key is an error, whereas a cookie that has run out is as good as none. */
   async identify(): Promise<void> {
-    const { bearer } = this;
+    const { bearer, gateway, request } = this;
+    const accessKey = takeAccessKey(request);
+    if (accessKey) return this.identifyByAccessKey(accessKey);
+    if (bearer === "") throw unauthenticated("badCredentials");
+    if (bearer && !bearer.startsWith(secretPrefixes.session)) return this.identifyThroughChain({ bearer });
     const secret = bearer ?? this.cookie("session");
-    if (secret === "") throw unauthenticated("badCredentials");
-    if (secret === undefined) return;
     try {
-      this.signedIn = await this.gateway.identify(secret);
+      if (secret) this.signedIn = await gateway.identify.session(secret);
     } catch (error) {
       if (bearer || !isProblem(error, 401)) throw error;
     }
+    if (!this.signedIn) await this.identifyThroughChain({});
+  }
+
+  private async identifyByAccessKey(accessKey: string): Promise<void> {
+    this.hasAccessKey = true;
+    this.response.set({ "Referrer-Policy": "no-referrer", "Cache-Control": "no-store", "X-Robots-Tag": "noindex" });
+    if (this.request.method !== "GET" && this.request.method !== "HEAD") throw unauthenticated("badCredentials");
+    await this.identifyThroughChain({ accessKey });
+  }
+
+  private async identifyThroughChain(secret: { bearer?: string; accessKey?: string }): Promise<void> {
+    const { identity, failures } = await this.gateway.identify.throughChain({
+      request: factsOf(this.request),
+      ...secret,
+    });
+    this.signedIn = identity ?? undefined;
+    this.signInFailures = failures;
+    if (identity || !(secret.bearer || secret.accessKey)) return;
+    throw unauthenticated(failures[0]?.code ?? "badCredentials", failures[0]?.parameters);
+  }
+
+  /** For an error page, whose navigation is more than a single-access key opens. */
+  becomeVisitor(): void {
+    this.signedIn = undefined;
   }
 
   /** Before signing in, a cookie of its own ties forms to the browser. */
@@ -79,14 +119,16 @@ export class Visit {
     return this.csrfToken();
   }
 
-  /** Another site can make a browser send its cookies, but not a bearer token. */
+  /** Another site can make a browser send its cookies, from its address and through its proxy, but no bearer token. */
   checkCsrf(token: string | undefined): void {
-    if (this.bearer || isCsrfToken(this.cookie("session") ?? this.cookie("form"), token)) return;
-    throw refused("csrf");
+    if (this.bearer && (this.proof === "bearer" || this.proof === "session")) return;
+    // A neighbouring host can plant the cookie that forms are tied to while there is no session.
+    const isForeign = this.proof === "request" && /-site$/.test(this.request.get("sec-fetch-site") ?? "");
+    if (isForeign || !isCsrfToken(this.cookie("session") ?? this.cookie("form"), token)) throw refused("csrf");
   }
 
   private get as(): { token?: string; address?: string } {
-    return { token: this.signedIn?.token, address: this.request.ip };
+    return { token: this.signedIn?.token, address: addressOf(this.request) };
   }
 
   call<Op extends Operation>(op: Op, input: InputOf<Op>): Promise<OutputOf<Op>> {

@@ -1,4 +1,4 @@
-import { type Caller, conflict, type MailView, mailState, notFound, ops } from "@lacewing/contracts";
+import { type Caller, conflict, type MailView, mailState, notFound, ops, secretMailKinds } from "@lacewing/contracts";
 import { currentTrace, type Handler, handle, idOf, newId } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { Deliveries, newDelivery } from "../queue/delivery-model.ts";
@@ -42,7 +42,7 @@ export const mailHandlers: Handler<Needs>[] = [
 
   handle(ops.getMail, async (needs, caller, { id }, { token }) => {
     const mail = await getMail(needs, caller, token, id);
-    if (!mail.file || mail.kind === "invitation") return { ...mail, text: null, html: null };
+    if (!mail.file || secretMailKinds.some((kind) => kind === mail.kind)) return { ...mail, text: null, html: null };
     return { ...mail, ...(await readKeptMail(needs.settings.home, mail.file)) };
   }),
 

@@ -49,7 +49,21 @@ export async function mailPresenter(sources: Sources, caller: Caller, token: str
     return parts.every((part) => visible.has(part)) ? bug : undefined;
   }
 
-  return async ({ _id: id, kind, state, person, items, disclosed, subject, createdAt, attempts, error, file }) => {
+  return async (delivery) => {
+    const {
+      _id: id,
+      kind,
+      state,
+      person,
+      address,
+      items,
+      disclosed,
+      subject,
+      createdAt,
+      attempts,
+      error,
+      file,
+    } = delivery;
     if (state === "dropped") return undefined;
     const keys = new Set<string>();
     for (const disclosure of disclosed ?? items.map(({ about }) => about)) {
@@ -57,7 +71,9 @@ export async function mailPresenter(sources: Sources, caller: Caller, token: str
       if (!bug) return undefined;
       keys.add(bug.key);
     }
-    const { login: to = person, email = null } = directory.person(person) ?? {};
+    // Someone who registers has no account yet, only an address.
+    if (kind === "registration" && !hasRight(caller, "people")) return undefined;
+    const { login: to = address ?? person, email = null } = directory.person(person) ?? {};
     // A server's refusal often quotes the address, which only those who edit people may see.
     const reason = email && !hasRight(caller, "people") ? (error?.replaceAll(email, () => to) ?? null) : error;
     return { id, kind, state, to, bugs: [...keys], subject, createdAt, attempts, error: reason, file };

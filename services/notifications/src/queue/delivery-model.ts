@@ -28,7 +28,9 @@ export interface Delivery {
   /** Sorts by time, and is the mail's Message-ID. */
   _id: string;
   kind: MailView["kind"];
+  /** Or the registration that it confirms, which has an `address`. */
   person: string;
+  address?: string;
   /** `dropped` when there turned out to be nothing that the person may be told. */
   state: MailView["state"] | "dropped";
   items: Item[];

@@ -72,6 +72,11 @@ export async function recordBugMail(needs: Needs, event: CloudEvent): Promise<vo
   await Promise.all(recipients.map(({ person, item }) => addToBatch(db, batch, event, person, item)));
 }
 
-export async function recordInvitation(needs: Needs, event: CloudEvent): Promise<void> {
-  if (isEvent(event, events.personInvited)) await enqueue(needs, [newDelivery("invitation", event.data.id, event)]);
+export async function recordAccountMail(needs: Needs, event: CloudEvent): Promise<void> {
+  if (isEvent(event, events.personInvited)) await enqueue(needs, [newDelivery("invitation", event.subject, event)]);
+  if (isEvent(event, events.passwordForgotten))
+    await enqueue(needs, [newDelivery("temporary-password", event.subject, event)]);
+  if (isEvent(event, events.registrationRequested)) {
+    await enqueue(needs, [{ ...newDelivery("registration", event.subject, event), address: event.data.name }]);
+  }
 }

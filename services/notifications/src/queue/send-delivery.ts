@@ -4,7 +4,7 @@ import { toMessage } from "../transport/message.ts";
 import { reasonOf, type Transport } from "../transport/transport.ts";
 import type { Letter } from "../writing/letter.ts";
 import { writeBugMail } from "../writing/write-bug-mail.ts";
-import { writeInvitation, writeTestMail } from "../writing/write-notices.ts";
+import { writeInvitation, writeRegistration, writeTemporaryPassword, writeTestMail } from "../writing/write-notices.ts";
 import { Deliveries, type Delivery } from "./delivery-model.ts";
 import type { Outages } from "./outages.ts";
 
@@ -15,7 +15,13 @@ const LONGEST_PAUSE_MS = 30 * 60_000;
 /** With the pauses between them, about five days. */
 const MOST_ATTEMPTS = 250;
 
-const writers = { bug: writeBugMail, invitation: writeInvitation, test: writeTestMail };
+const writers = {
+  bug: writeBugMail,
+  invitation: writeInvitation,
+  "temporary-password": writeTemporaryPassword,
+  registration: writeRegistration,
+  test: writeTestMail,
+};
 
 const after = (ms: number): Date => new Date(Date.now() + ms);
 const ended = (state: Delivery["state"]): Outcome => ({ state, expiresAt: after(KEEP_MS) });
@@ -57,7 +63,7 @@ async function attempt(sources: Sources, transport: Transport, outages: Outages,
   }
   if (!letter) return ended("dropped");
   // A site's template may put the link in the subject.
-  const subject = letter.secret ? letter.words.t("mail.kind.invitation") : letter.subject;
+  const subject = letter.secret ? letter.words.t(`mail.kind.${delivery.kind}`) : letter.subject;
   return { subject, disclosed: letter.disclosed, ...(await post(sources, transport, outages, delivery, letter)) };
 }
 

@@ -88,11 +88,11 @@ export async function writeBugMail(
     sources.directory(),
   ]);
   if (!identity?.caller.email) return undefined;
-  const { name, email, language, timeZone } = identity.caller;
+  const { name, email, language, timeZone, timeFormat } = identity.caller;
   const words = templates.wordsFor(language);
   const reader: TagReader = {
     words,
-    times: timesFor(words.language, timeZone),
+    times: timesFor(words.language, timeZone, timeFormat),
     catalog,
     directory,
     baseUrl: settings.baseUrl,

@@ -46,6 +46,22 @@ export async function writeInvitation(sources: Sources, delivery: Delivery): Pro
   return { ...letter, secret: new URL(link.url).searchParams.get("code") ?? link.url };
 }
 
+export async function writeTemporaryPassword(sources: Sources, delivery: Delivery): Promise<Letter | undefined> {
+  const issued = await unlessHidden(sources.bus.client.call(ops.issueTemporaryPassword, { person: delivery.person }));
+  if (!issued) return undefined;
+  const { secret, minutes } = issued;
+  return { ...(await writeNotice(sources, delivery, issued, { temporaryPassword: secret, minutes })), secret };
+}
+
+export async function writeRegistration(sources: Sources, delivery: Delivery): Promise<Letter | undefined> {
+  const { bus, settings } = sources;
+  const issued = await unlessHidden(bus.client.call(ops.issueRegistrationCode, { registration: delivery.person }));
+  if (!issued) return undefined;
+  const { secret, minutes } = issued;
+  const values = { registrationLink: `${settings.baseUrl}/registration?code=${secret}`, hours: minutes / 60 };
+  return { ...(await writeNotice(sources, delivery, issued, values)), secret };
+}
+
 export async function writeTestMail(sources: Sources, delivery: Delivery): Promise<Letter | undefined> {
   const identity = await unlessHidden(sources.bus.client.call(ops.actFor, { person: delivery.person }));
   if (!identity?.caller.email) return undefined;

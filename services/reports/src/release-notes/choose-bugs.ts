@@ -74,6 +74,7 @@ export async function chooseBugs(
   const scope: Filter = {
     product: product.id,
     ...(asksForNothing && { resolution: wellKnown.fixed }),
+    ...(!request.restricted && { restricted: false }),
     ...(milestone && { milestone: milestone.id }),
   };
 

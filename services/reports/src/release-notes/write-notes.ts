@@ -51,7 +51,7 @@ export async function writeNotes(
   const milestone = milestoneOf(viewer, product, request.milestone)?.name ?? "";
 
   const words = templates.wordsFor(caller.language);
-  const times = timesFor(words.language, caller.timeZone);
+  const times = timesFor(words.language, caller.timeZone, caller.timeFormat);
   const reader: TagReader = { words, times, catalog, directory, baseUrl: settings.baseUrl };
   const now = new Date().toISOString();
   const outer = new Map([

@@ -1,10 +1,11 @@
-import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
+import { rename } from "node:fs/promises";
 import { join } from "node:path";
 import { StartError } from "@lacewing/service/boot";
 import { reasonOf } from "../../reason-of.ts";
 import { cacheFolder, findInCache, findOnPath, versionOf } from "./find-programs.ts";
 import { fetchPinnedPackage, findPip, pinnedPackagesFit } from "./pinned-package.ts";
 import type { Obtained, ObtainOptions, Program } from "./program.ts";
+import { inStaging } from "./staging.ts";
 import { fetchFromVendor } from "./vendor-download.ts";
 
 async function findExisting(program: Program, { env }: ObtainOptions): Promise<Obtained | undefined> {
@@ -56,23 +57,15 @@ export async function obtainProgram(program: Program, options: ObtainOptions): P
   const existing = await findExisting(program, options);
   if (existing) return existing;
 
-  const cache = cacheFolder(options.env);
-  const staging = await mkdir(cache, { recursive: true })
-    .then(() => mkdtemp(join(cache, ".download-")))
-    .catch((error: NodeJS.ErrnoException) => {
-      throw new StartError(`Cannot write to ${cache} (${error.code}). Set XDG_CACHE_HOME to a folder of yours.`);
-    });
-  try {
+  return inStaging(options.env, async (staging) => {
     const target = join(staging, program.command);
     const version = await download(program, target, options);
     if (!program.accepts(version)) {
       throw new StartError(`The download holds ${program.title} ${version}, not ${program.vendor.version}.`);
     }
     // One rename, so that two first starts at once each see a whole program or none.
-    const binary = join(cache, `${program.command}-${version}`);
+    const binary = join(cacheFolder(options.env), `${program.command}-${version}`);
     await rename(target, binary);
     return { binary, version };
-  } finally {
-    await rm(staging, { recursive: true, force: true });
-  }
+  });
 }

@@ -4,7 +4,7 @@ import { reasonOf } from "../../reason-of.ts";
 import { checkSha256, extractFromTarGz } from "./archives.ts";
 import type { ObtainOptions, Program } from "./program.ts";
 
-async function get(url: string, signal: AbortSignal): Promise<Response> {
+export async function fetchOrExplain(url: string, signal: AbortSignal): Promise<Response> {
   const response = await fetch(url, { signal }).catch((error: unknown) => {
     throw new Error(`${new URL(url).host} cannot be reached: ${reasonOf(error)}`);
   });
@@ -22,9 +22,9 @@ function publishedSum(sums: string, name: string): string {
 
 export async function fetchFromVendor(program: Program, target: string, options: ObtainOptions): Promise<void> {
   const { archive, sums } = await program.vendor.locate(options.env);
-  const sum = publishedSum(await (await get(sums, options.signal)).text(), basename(archive));
+  const sum = publishedSum(await (await fetchOrExplain(sums, options.signal)).text(), basename(archive));
   const file = `${target}.tgz`;
-  await writeFile(file, (await get(archive, options.signal)).body ?? "");
+  await writeFile(file, (await fetchOrExplain(archive, options.signal)).body ?? "");
   await checkSha256(file, sum);
   await extractFromTarGz(file, program.command, target);
 }

@@ -38,8 +38,9 @@ function accountOf(page: Page) {
 }
 
 async function createPerson(page: Page): Promise<void> {
-  const { state } = await page.call(ops.createUser, { ...accountOf(page), email: page.form.text("email") });
-  page.redirect("/admin/people", { done: state === "invited" ? "invited" : "created" });
+  const invite = !page.form.has("signsInOutside");
+  const { state } = await page.call(ops.createUser, { ...accountOf(page), email: page.form.text("email"), invite });
+  page.redirect("/admin/people", { done: state === "invited" && invite ? "invited" : "created" });
 }
 
 async function savePerson(page: Page): Promise<void> {

@@ -38,6 +38,7 @@ export async function showAudit(page: Page): Promise<void> {
     ...entry,
     actor: entry.actor && display.person(entry.actor),
     changes: entry.changes
+      .filter(({ from, to }) => from !== null || to !== false)
       .map(({ field, from, to }) => ({ field, from: textOf(display, from), to: textOf(display, to) }))
       .filter(({ field, from, to }) => field === "password" || from !== to),
   }));

@@ -1,0 +1,135 @@
+import { AxeBuilder } from "@axe-core/playwright";
+import { ops, serviceNames } from "@lacewing/contracts";
+import { beforeAll, expect, test } from "vitest";
+import { pageAddresses } from "../tracker/routes.ts";
+import { ok, startTracker } from "../tracker/tracker.ts";
+import { fill, press, startBrowsing } from "./browsing.ts";
+
+let site, admin, developer, visit, values, invitation;
+
+/** A site on which every page has something to show. */
+beforeAll(async () => {
+  let customer, file;
+  ({ site, admin, customer, developer, file } = await startTracker({ services: serviceNames }));
+  await ok(admin.patch("/products/WEB", { voting: true }));
+  await ok(admin.post("/products", { key: "APP", name: "App" }));
+  const milestone = await ok(
+    admin.post("/fields/milestone/values", { product: "WEB", name: "1.0", date: "2020-01-01" }),
+  );
+  await ok(admin.post("/fields/keywords/values", { name: "crash" }));
+  for (const type of ["longText", "dateTime", "boolean", "multiChoice", "person"]) {
+    await ok(
+      admin.post("/fields", { name: `my_${type}`, type, values: type === "multiChoice" ? ["red", "green"] : [] }),
+    );
+  }
+  const group = await ok(admin.post("/groups", { name: "testers", rights: ["keywords"] }));
+  await ok(admin.put("/groups/testers/members/admin"));
+  await file(customer, {
+    summary: "Checkout forgets the address",
+    description: "# Steps\n\n```\ncode\n```\n\n> See WEB-2, @sam",
+  });
+  await file(developer, { milestone: "1.0", private: true, assignee: "admin" });
+  await ok(developer.patch("/bugs/2", { status: "RESOLVED" }));
+  const edit = {
+    priority: "P1",
+    milestone: "1.0",
+    dependsOn: [2],
+    keywords: ["crash"],
+    flags: ["review?(admin)"],
+    assignee: "admin",
+  };
+  await ok(developer.patch("/bugs/1", { ...edit, comment: { text: "For insiders", private: true } }));
+  const comment = await ok(admin.post("/bugs/1/comments", { text: "One" }));
+  await ok(admin.patch(`/bugs/1/comments/${comment.id}`, { text: "Two" }));
+  await ok(developer.post("/bugs/1/attachments?filename=fix.patch", "--- a\n+++ b\n@@ -1 +1 @@\n-old\n+new\n"));
+  await ok(admin.post("/keys", { name: "script" }));
+  const search = await ok(admin.post("/searches", { name: "Urgent", q: "priority:P1" }));
+  const invited = await ok(admin.post("/users", { login: "newcomer", email: "newcomer@example.test" }));
+  invitation = (await site.operator.client.call(ops.issueInvitationLink, { person: invited.id })).url.slice(
+    site.url.length,
+  );
+  await site.mail.waitFor(({ subject }) => subject.includes("WEB-1"));
+
+  values = {
+    ...{ bug: ["WEB-1"], comment: [comment.id], attachment: [1], product: ["WEB"], search: [search.id] },
+    ...{
+      "fields/field": ["my_multiChoice"],
+      field: ["milestone"],
+      "values/id": [milestone.id],
+      "rules/id": ["reporter-planning"],
+    },
+    ...{ "people/id": [invited.id], "groups/id": [group.id], "mail/id": [(await ok(admin.get("/mail"))).items[0].id] },
+  };
+  visit = await startBrowsing(site);
+});
+
+/** What is wrong with the page as it stands, in light and dark, wide and on a phone. */
+async function faultsOf(page) {
+  const faults = [];
+  for (const width of [1280, 375]) {
+    await page.setViewportSize({ width, height: 800 });
+    if (await page.evaluate(() => document.documentElement.scrollWidth > innerWidth))
+      faults.push(`${width}: scrolls sideways`);
+    for (const colorScheme of ["light", "dark"]) {
+      await page.emulateMedia({ colorScheme });
+      // Only the colours differ between the schemes. A frame holds a mail or a report, and runs no script.
+      const axe = new AxeBuilder({ page }).setLegacyMode().options({ iframes: false, resultTypes: ["violations"] });
+      if (colorScheme === "dark") axe.withRules(["color-contrast", "link-in-text-block"]);
+      const grave = (await axe.analyze()).violations.filter(
+        ({ impact }) => impact === "serious" || impact === "critical",
+      );
+      faults.push(...grave.map(({ id, nodes }) => `${width} ${colorScheme}: ${id} at ${nodes[0].target}`));
+    }
+  }
+  if (
+    /\b(undefined|NaN|\[object Object\])\b|\b(error|input|field|admin)\.[a-z]\w+/.test(await page.innerText("body"))
+  ) {
+    faults.push("shows a missing value or message");
+  }
+  return faults;
+}
+
+async function sweep(page, paths) {
+  let checked = 0;
+  for (const path of paths) {
+    const answer = await page.request.get(site.url + path, { maxRedirects: 0 });
+    expect(answer.status(), path).toBeLessThan(500);
+    if (!(await answer.text()).includes('<main id="main"')) continue;
+    await page.goto(site.url + path);
+    await page.evaluate(() => {
+      for (const details of document.querySelectorAll("details.more")) details.open = true;
+    });
+    expect.soft(await faultsOf(page), path).toEqual([]);
+    checked++;
+  }
+  return checked;
+}
+
+test("no page of a signed-in person has a serious or critical violation", { timeout: 900_000 }, async () => {
+  const more = [
+    "/bugs/new?product=WEB",
+    "/bugs/bulk?bug=WEB-1",
+    "/bugs?q=asignee:x",
+    "/admin/rules/explain?person=pat&bug=1&field=priority",
+  ];
+  expect(await sweep(await visit(admin), [...pageAddresses(values), ...more])).toBeGreaterThan(45);
+});
+
+test("nor has a visitor's", { timeout: 300_000 }, async () => {
+  const page = await visit(null);
+  await ok(admin.patch("/products/WEB", { visibility: "anyone" }));
+  expect(await sweep(page, ["/login", invitation, "/", "/bugs/WEB-1", "/nowhere"])).toBe(5);
+});
+
+test("nor have the pages that answer a form", { timeout: 300_000 }, async () => {
+  const page = await visit(admin);
+  await page.goto(`${site.url}/bugs/WEB-1`);
+  await fill(page, { Priority: "P5", Comment: "Mine" });
+  await ok(developer.patch("/bugs/1", { priority: "P2" }));
+  await press(page, "Comment");
+  expect(await faultsOf(page)).toEqual([]);
+  await page.goto(`${site.url}/bugs/bulk?bug=WEB-1&bug=WEB-2`);
+  await fill(page, { Status: "VERIFIED" });
+  await press(page, "Change 2 bugs");
+  expect(await faultsOf(page)).toEqual([]);
+});
