@@ -1,5 +1,6 @@
 import { product } from "@lacewing/service/boot";
 import { Command } from "commander";
+import { addMailInCommand } from "./commands/mail-in-command.ts";
 import { addResetAdminCommand } from "./commands/reset-admin-command.ts";
 import { addServeCommand } from "./commands/serve-command.ts";
 import { addStartCommand } from "./commands/start-command.ts";
@@ -12,6 +13,7 @@ addStartCommand(program);
 addServeCommand(program);
 addImportCommand(program);
 addReleaseNotesCommand(program);
+addMailInCommand(program);
 addResetAdminCommand(program);
 
 await program.parseAsync().catch(reportFailure);

@@ -27,3 +27,4 @@ export * from "./reports/index.ts";
 export * from "./runtime-operations.ts";
 export * from "./search/index.ts";
 export * from "./shapes.ts";
+export * from "./template-operations.ts";

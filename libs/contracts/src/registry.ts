@@ -12,8 +12,10 @@ import { peopleEvents } from "./people/people-events.ts";
 import { peopleOperations } from "./people/people-operations.ts";
 import { sessionOperations } from "./people/session-operations.ts";
 import { reportOperations } from "./reports/index.ts";
+import { chartOperations, reportEvents } from "./reports/report-operations.ts";
 import { runtimeOperations } from "./runtime-operations.ts";
 import { searchOperations } from "./search/index.ts";
+import { templateEvents, templateOperations } from "./template-operations.ts";
 
 export const ops = {
   ...sessionOperations,
@@ -27,13 +29,22 @@ export const ops = {
   ...importOperations,
   ...mailOperations,
   ...reportOperations,
+  ...chartOperations,
 };
 
-export const events = { ...peopleEvents, ...catalogEvents, ...bugEvents, ...mailEvents };
+export const events = {
+  ...peopleEvents,
+  ...catalogEvents,
+  ...bugEvents,
+  ...mailEvents,
+  ...templateEvents,
+  ...reportEvents,
+};
 
 export const storingServices = serviceNames.filter((name) => name !== "gateway");
 
 export const allOperations: Operation[] = [
   ...Object.values(ops),
+  ...Object.values(templateOperations).flatMap((each): Operation[] => Object.values(each)),
   ...storingServices.flatMap((name): Operation[] => Object.values(runtimeOperations(name))),
 ];

@@ -1,10 +1,11 @@
+import type { FieldProperty } from "@lacewing/contracts";
 import { type BugRecord, itemsOf, type StoredValue } from "@lacewing/contracts";
 import type { Condition, Lookup } from "./meaning/condition.ts";
 import { fold } from "./words/fold.ts";
 
 function itemsAt(bug: BugRecord, path: string): ReturnType<typeof itemsOf> {
   const [name, custom] = path === "_id" ? ["id"] : path.split(".");
-  const value: StoredValue | undefined = custom ? bug.fields[custom] : bug[name as Exclude<keyof BugRecord, "fields">];
+  const value: StoredValue | undefined = custom ? bug.fields[custom] : bug[name as FieldProperty];
   return itemsOf(value ?? null);
 }
 
@@ -32,6 +33,10 @@ export function evaluate(condition: Condition, bug: BugRecord, answer: (lookup: 
     }
     case "set":
       return itemsAt(bug, condition.path).length > 0;
+    case "reopenedSince":
+      return (bug.reopenings ?? []).some(
+        ({ closedAt, reopenedAt }) => closedAt < condition.at && condition.at <= reopenedAt,
+      );
     case "flag": {
       const { types, status, requestees } = condition;
       return bug.flags.some(

@@ -3,6 +3,7 @@ export { completeQuery } from "./complete-query.ts";
 export { evaluate } from "./evaluate.ts";
 export { bindQuery } from "./meaning/bind-query.ts";
 export { type Condition, type Lookup, lookupsIn } from "./meaning/condition.ts";
+export { dayOf, readPeriod } from "./meaning/dates.ts";
 export * from "./meaning/vocabulary.ts";
 export { matchNothing, type Resolve, toFilter } from "./mongodb/to-filter.ts";
 export { isSortable, type Sort, toSort } from "./mongodb/to-sort.ts";

@@ -11,7 +11,7 @@ export { createKeyedQueue, type KeyedQueue } from "./keyed-queue.ts";
 export { connectOperator, type Operator } from "./operator.ts";
 export { type Repeating, repeat } from "./repeat.ts";
 export { type RunningService, type Runtime, runService } from "./run-service.ts";
-export { type Database, defineModel, isDuplicateKey, newId } from "./storage/database.ts";
+export { type Database, defineModel, isDatabaseDown, isDuplicateKey, newId } from "./storage/database.ts";
 export type { Migration } from "./storage/migrations.ts";
 export { createLogger, type Logger } from "./telemetry/logger.ts";
 export { currentTrace, inSpan } from "./telemetry/spans.ts";

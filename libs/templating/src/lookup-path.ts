@@ -9,7 +9,11 @@ export interface TemplateFile {
   shipped: boolean;
   /** Changes when the file does. */
   stamp: string;
+  /** Set for a template that is stored in the database, and is no file. */
+  text?: string;
 }
+
+export type Finder = Pick<LookupPath, "findAll" | "find" | "list">;
 
 export interface Folders {
   /** The site's folder. */
@@ -74,6 +78,10 @@ function statOf(file: string): ReturnType<typeof statSync> {
   }
 }
 
+export function bytesOf({ file, text }: TemplateFile): Buffer {
+  return text === undefined ? readFileSync(file) : Buffer.from(text);
+}
+
 /** Remembers what `parse` makes of each file, until the file changes. */
 export function cacheByFile<Parsed>(
   parse: (bytes: Buffer, found: TemplateFile) => Parsed,
@@ -82,7 +90,7 @@ export function cacheByFile<Parsed>(
   return (found) => {
     const known = held.get(found.file);
     if (known?.stamp === found.stamp) return known.parsed;
-    const parsed = parse(readFileSync(found.file), found);
+    const parsed = parse(bytesOf(found), found);
     held.set(found.file, { stamp: found.stamp, parsed });
     return parsed;
   };

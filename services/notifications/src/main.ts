@@ -6,36 +6,53 @@ import {
   type Runtime,
   runService,
 } from "@lacewing/service";
-import { createTemplates } from "@lacewing/templating";
+import { createTemplates, storedTemplates } from "@lacewing/templating";
 import { mailHandlers } from "./admin/mail-handlers.ts";
+import { templateEditors } from "./admin/template-editors.ts";
 import { templateHandlers } from "./admin/template-handlers.ts";
+import { loadReplyKey } from "./incoming/addresses.ts";
+import { incomingHandlers } from "./incoming/incoming-handlers.ts";
 import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
-import { recordAccountMail, recordBugMail } from "./queue/record-deliveries.ts";
+import { cachedPreferences, preferenceHandlers } from "./preferences/preference-handlers.ts";
+import { recordAccountMail, recordBugMail, recordReportMail } from "./queue/record-deliveries.ts";
 import { startSender } from "./queue/sender.ts";
 import { openMailFolder } from "./transport/mail-folder.ts";
 import { openSmtp } from "./transport/smtp.ts";
 import { watchHandlers } from "./watching/watch-handlers.ts";
 
-function setUp(runtime: Runtime): Needs {
+async function setUp(runtime: Runtime): Promise<Needs> {
   const { settings, bus, log } = runtime;
   const needs: Needs = {
     ...runtime,
     catalog: cachedCatalog(bus),
     directory: cachedDirectory(bus),
     templates: createTemplates(settings, (message) => log.warn(message)),
+    stored: storedTemplates(runtime, "notifications"),
+    preferencesOf: cachedPreferences(runtime),
+    replyKey: await loadReplyKey(runtime.db),
     wakeSender: () => sender.wake(),
   };
   const transport = settings.smtpUrl ? openSmtp(settings.smtpUrl) : openMailFolder(settings.home);
   runtime.onStop(transport.close);
   runtime.consume({ name: "invitations", source: "auth", handle: (event) => recordAccountMail(needs, event) });
+  runtime.consume({ name: "reports", source: "reports", handle: (event) => recordReportMail(needs, event) });
   const bugEvents = runtime.consume({ name: "mail", source: "bugs", handle: (event) => recordBugMail(needs, event) });
   const sender = startSender(needs, transport, bugEvents);
   runtime.onStop(sender.stop);
+  if (settings.imapUrl)
+    runtime.onStop((await import("./incoming/read-mailbox.ts")).readMailbox(needs, settings.imapUrl).stop);
   return needs;
 }
 
 export function start(settings: ConnectedSettings): Promise<RunningService> {
-  const handlers = [...watchHandlers, ...mailHandlers, ...templateHandlers];
+  const handlers = [
+    ...watchHandlers,
+    ...mailHandlers,
+    ...templateHandlers,
+    ...templateEditors,
+    ...preferenceHandlers,
+    ...incomingHandlers,
+  ];
   return runService(settings, { name: "notifications", migrations, setUp, handlers });
 }

@@ -1,4 +1,6 @@
 import type { Migration } from "@lacewing/service";
+import { ProductAddresses } from "./incoming/addresses.ts";
+import { Receipts } from "./incoming/receipt-model.ts";
 import { Deliveries } from "./queue/delivery-model.ts";
 import { Watches } from "./watching/watch-model.ts";
 
@@ -17,6 +19,17 @@ export const migrations: Migration[] = [
         { key: { target: 1, kind: 1, person: 1 }, unique: true },
         { key: { person: 1, references: 1 } },
       ]);
+    },
+  },
+  {
+    version: 2,
+    name: "index incoming mail",
+    async up(db) {
+      await Receipts(db).collection.createIndexes([
+        { key: { at: -1 } },
+        { key: { expiresAt: 1 }, expireAfterSeconds: 0 },
+      ]);
+      await ProductAddresses(db).collection.createIndexes([{ key: { address: 1 }, unique: true }]);
     },
   },
 ];

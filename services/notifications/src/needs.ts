@@ -1,12 +1,16 @@
-import type { Catalog, Directory } from "@lacewing/contracts";
+import type { Catalog, Directory, MailPreferences } from "@lacewing/contracts";
 import type { Cached, Runtime } from "@lacewing/service";
-import type { Templates } from "@lacewing/templating";
+import type { StoredTemplates, Templates } from "@lacewing/templating";
 
 /** What it takes to write a mail. */
 export interface Sources extends Runtime {
   catalog: Cached<Catalog>;
   directory: Cached<Directory>;
   templates: Templates;
+  stored: StoredTemplates;
+  preferencesOf: Cached<(person: string) => MailPreferences>;
+  /** Signs the addresses that replies go to. */
+  replyKey: string;
 }
 
 export interface Needs extends Sources {

@@ -9,21 +9,24 @@ import {
   type RunningService,
   runService,
 } from "@lacewing/service";
-import { createTemplates } from "@lacewing/templating";
+import { createTemplates, storedTemplates } from "@lacewing/templating";
+import { reportHandlers } from "./charts/run-report.ts";
 import { keepCopy } from "./copy/keep-copy.ts";
 import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
-import { FOLDER, writeNotes } from "./release-notes/write-notes.ts";
+import { FOLDER, releaseNoteEditors, writeNotes } from "./release-notes/write-notes.ts";
+import { savedReportHandlers } from "./saved/saved-report-handlers.ts";
+import { announceDueReports } from "./saved/schedule.ts";
 
 const handlers: Handler<Needs>[] = [
   handleDownload(ops.getReleaseNotes, writeNotes),
-  handle(ops.listReleaseNoteTemplates, async ({ templates }, { language }) => ({
-    items: templates
-      .pathFor(language)
-      .list(FOLDER)
-      .map((name) => ({ name })),
+  handle(ops.listReleaseNoteTemplates, async ({ templates, stored }, { language }) => ({
+    items: (await stored.ahead(templates.pathFor(language))).list(FOLDER).map((name) => ({ name })),
     next: null,
   })),
+  ...releaseNoteEditors,
+  ...reportHandlers,
+  ...savedReportHandlers,
   handle(ops.rebuildReports, ({ copy }) => copy.rebuild().then(() => ({}))),
 ];
 
@@ -31,13 +34,17 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
   return runService<Needs>(settings, {
     name: "reports",
     migrations,
-    setUp: (runtime) => ({
-      ...runtime,
-      catalog: cachedCatalog(runtime.bus),
-      directory: cachedDirectory(runtime.bus),
-      templates: createTemplates(settings, (message) => runtime.log.warn(message)),
-      copy: keepCopy(runtime),
-    }),
+    setUp(runtime) {
+      runtime.onStop(announceDueReports(runtime).stop);
+      return {
+        ...runtime,
+        catalog: cachedCatalog(runtime.bus),
+        directory: cachedDirectory(runtime.bus),
+        templates: createTemplates(settings, (message) => runtime.log.warn(message)),
+        stored: storedTemplates(runtime, "relnotes"),
+        copy: keepCopy(runtime),
+      };
+    },
     handlers,
   });
 }

@@ -1,5 +1,6 @@
 import type { Migration } from "@lacewing/service";
 import { Copies } from "./copy/copy-model.ts";
+import { SavedReports } from "./saved/schedule.ts";
 
 export const migrations: Migration[] = [
   {
@@ -10,6 +11,28 @@ export const migrations: Migration[] = [
         { key: { product: 1, resolution: 1, milestone: 1 } },
         { key: { textsDue: 1, product: 1 }, partialFilterExpression: { textsDue: { $gt: "" } } },
       ]);
+    },
+  },
+  {
+    version: 2,
+    name: "index counts and saved reports",
+    async up(db) {
+      await Copies(db).collection.createIndexes([
+        // The usual counts are answered from this alone.
+        {
+          key: {
+            restricted: 1,
+            product: 1,
+            status: 1,
+            priority: 1,
+            severity: 1,
+            assignee: 1,
+            component: 1,
+            milestone: 1,
+          },
+        },
+      ]);
+      await SavedReports(db).collection.createIndexes([{ key: { owner: 1 } }, { key: { nextAt: 1 } }]);
     },
   },
 ];

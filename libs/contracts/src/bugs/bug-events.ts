@@ -13,7 +13,7 @@ export const bugEventData = z.object({
   attachment: part.extend({ id: z.number() }).nullable().describe("The attachment that was added or changed"),
   mentioned: z.array(z.string()).describe("Ids of the people whom a new comment or description mentions"),
   notify: z.boolean().describe("False for what sends no mail: an import, a vote, a corrected comment, a merge"),
-  batch: z.string().nullable().describe("The same for all changes of one bulk edit"),
+  batch: z.string().nullable().describe("The same for all changes of one bulk edit, and for both ends of a link"),
   names: z.record(z.string(), z.string()).describe("The name, at that time, of each id in `bug` and `changes`"),
 });
 export type BugEventData = z.infer<typeof bugEventData>;
@@ -23,3 +23,8 @@ export const bugEvents = {
   bugChanged: eventType("bugs", "bug.changed", "A bug, or one of its comments or attachments, changed", bugEventData),
   bugImported: eventType("bugs", "bug.imported", "An import brought a bug, or more of it", bugEventData),
 };
+
+/** How `batch` starts when it joins an edit and the far ends of its links, which all tell the same news. */
+export const LINK_BATCH = "links-";
+
+export const isLinkBatch = (batch: string | null | undefined): boolean => batch?.startsWith(LINK_BATCH) ?? false;

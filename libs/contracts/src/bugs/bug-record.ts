@@ -75,17 +75,21 @@ export const bugRecord = z.object({
   createdAt: instant,
   updatedAt: instant,
   closedAt: instant.nullable(),
+  /** Each time that it was closed and then reopened. Left out when it never was. */
+  reopenings: z.array(z.object({ closedAt: instant, reopenedAt: instant })).optional(),
   /** Custom fields, by id. An unset one is left out. */
   fields: z.record(z.string(), storedValue),
 });
 export type BugRecord = z.infer<typeof bugRecord>;
+
+export type FieldProperty = Exclude<keyof BugRecord, "fields" | "reopenings">;
 
 /** A field's old and new value. For a list, `from` is what was removed and `to` what was added. */
 export const storedChange = z.object({ field: z.string(), from: storedValue, to: storedValue });
 export type StoredChange = z.infer<typeof storedChange>;
 
 export function readField(bug: BugRecord, field: Field): StoredValue {
-  const value = field.custom ? bug.fields[field.id] : bug[field.id as Exclude<keyof BugRecord, "fields">];
+  const value = field.custom ? bug.fields[field.id] : bug[field.id as FieldProperty];
   return value ?? (holdsList(field) ? [] : null);
 }
 

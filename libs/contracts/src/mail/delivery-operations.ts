@@ -9,12 +9,13 @@ export const secretMailKinds = ["invitation", "temporary-password", "registratio
 
 const mailView = z.object({
   id: z.string(),
-  kind: z.enum(["bug", "test", ...secretMailKinds]),
+  kind: z.enum(["bug", "test", "report", "refusal", ...secretMailKinds]),
   state: mailState,
   to: z.string().describe("A login"),
   bugs: z.array(z.string()).describe("The keys of the bugs that it is about"),
   subject: z.string().nullable().describe("Null until it has been written, which happens as it is sent"),
   createdAt: instant,
+  dueAt: instant.nullable().describe("When a mail that waits, such as a digest, is to leave"),
   attempts: z.number(),
   error: z.string().nullable(),
   file: z.string().nullable().describe("Where it is kept in the site's folder, when no SMTP server is set"),

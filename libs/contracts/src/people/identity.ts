@@ -47,4 +47,7 @@ export type SignedIn = z.infer<typeof signedIn>;
 export const secretPrefixes = { session: "lws_", key: "lwk_", accessKey: "lwa_", link: "lwl_" };
 
 /** The paths for which a single-access key can be made: reports and feeds, never a page with navigation. */
-export const singleAccessPaths = [/^\/reports\/release-notes$/, /^\/api\/v1\/products\/[^/]+\/release-notes$/];
+export const singleAccessPaths = [
+  /^(\/api\/v1)?\/reports\/(?!saved\b)[\w-]+(\/csv)?$/,
+  /^\/api\/v1\/products\/[^/]+\/release-notes$/,
+];

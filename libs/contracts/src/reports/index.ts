@@ -4,6 +4,8 @@ import { operations } from "../operation.ts";
 import { queryText } from "../search/index.ts";
 import { listOf, nothing, yesNo } from "../shapes.ts";
 
+export * from "./report-operations.ts";
+
 export const releaseNoteSortKeys = 3;
 
 export const reportOperations = operations("reports", {
@@ -17,6 +19,7 @@ export const reportOperations = operations("reports", {
       template: z.string().max(limits.name).default("default.txt").describe("A file in relnotes/"),
       q: queryText.default("").describe("Which of the product's bugs. By default the fixed ones"),
       milestone: z.string().max(limits.name).default("").describe("Only the bugs of this milestone"),
+      language: z.string().max(limits.name).optional().describe("By default yours"),
       restricted: yesNo.default(true).describe("False leaves out the bugs that are private or restricted to groups"),
       sort: z
         .string()

@@ -1,8 +1,10 @@
 import { canSeeProduct } from "@lacewing/access";
 import { nameKey, pathOf } from "@lacewing/contracts";
+import { mistake } from "../mistake.ts";
 import type { FieldTerm } from "../syntax/tree.ts";
 import { bindNumber, isComparison, isLink, withinProducts } from "./bind-field.ts";
-import { any, type Condition, not, oneOf } from "./condition.ts";
+import { all, any, type Condition, not, oneOf } from "./condition.ts";
+import { readPeriod } from "./dates.ts";
 import { getField, getPeopleIds, unknownValue, type Value, valuesOf } from "./find-values.ts";
 import { belongings, type QueryContext, states } from "./vocabulary.ts";
 
@@ -41,6 +43,15 @@ function bindIdentity({ caller, catalog }: QueryContext, term: FieldTerm, value:
   return any([oneOf("key", [key]), oneOf("formerKeys", [key])]);
 }
 
+/** Open as the period ended. */
+function bindOpenOn({ caller, now }: QueryContext, { name, text, span }: Value): Condition {
+  const period = readPeriod(text, now.getTime(), caller.timeZone);
+  if (!period) throw mistake("queryNotADate", span, { name, value: text });
+  const at = new Date(period.end).toISOString();
+  const isEarlier = (path: string): Condition => ({ kind: "compare", path, operator: "<", value: at });
+  return all([isEarlier("createdAt"), not(isEarlier("closedAt")), not({ kind: "reopenedSince", at })]);
+}
+
 const peopleIn = (context: QueryContext, term: FieldTerm): string[] =>
   valuesOf(term).flatMap((value) => getPeopleIds(context, value));
 
@@ -52,6 +63,7 @@ export const specialTerms = new Map<string, BindTerm>([
   ["is", (context, term) => any(valuesOf(term).map((value) => bindState(context, value)))],
   ["has", (context, term) => any(valuesOf(term).map((value) => bindPresence(context, value)))],
   ["no", (context, term) => any(valuesOf(term).map((value) => not(bindPresence(context, value))))],
+  ["openon", (context, term) => any(valuesOf(term).map((value) => bindOpenOn(context, value)))],
   ["id", bindIdentities],
   ["key", bindIdentities],
   ["requestee", (context, term) => ({ kind: "flag", status: "?", requestees: peopleIn(context, term) })],

@@ -22,6 +22,8 @@ export type Condition =
   | { kind: "compare"; path: string; operator: Comparison; value: string | number }
   | { kind: "text"; path: string; text: string; whole: boolean }
   | { kind: "set"; path: string }
+  /** It was closed at that instant, and has been reopened since. */
+  | { kind: "reopenedSince"; at: string }
   | { kind: "flag"; types?: string[]; status?: Flag["status"]; requestees?: string[] }
   | { kind: "lookup"; term: Term; lookup: Lookup };
 

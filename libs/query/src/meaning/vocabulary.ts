@@ -9,7 +9,18 @@ export interface QueryContext extends Viewer {
 type Reader = Pick<Viewer, "caller" | "catalog">;
 
 /** The names before a colon that are no field. */
-export const specialNames = ["is", "has", "no", "id", "changed", "changedby", "commenter", "requestee", "sort"];
+export const specialNames = [
+  "is",
+  "has",
+  "no",
+  "id",
+  "changed",
+  "changedby",
+  "commenter",
+  "requestee",
+  "openon",
+  "sort",
+];
 /** What follows `is:`. */
 export const states = ["open", "closed", "private", "public"];
 /** What follows `has:` and `no:`, besides fields. */

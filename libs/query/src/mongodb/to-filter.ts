@@ -28,6 +28,8 @@ export async function toFilter(condition: Condition, resolve: Resolve, negated =
       return { [condition.path]: literalPattern(condition.text, condition.whole) };
     case "set":
       return { [condition.path]: { $nin: [null, []] } };
+    case "reopenedSince":
+      return { reopenings: { $elemMatch: { closedAt: { $lt: condition.at }, reopenedAt: { $gte: condition.at } } } };
     case "flag": {
       const { types, status, requestees } = condition;
       const flag = { ...(types && { type: { $in: types } }), ...(requestees && { requestee: { $in: requestees } }) };

@@ -52,3 +52,7 @@ export function negate(node: QueryNode): QueryNode {
 export function conjunctsOf(node: QueryNode): QueryNode[] {
   return node.kind === "and" ? node.parts : [node];
 }
+
+export function termOf(name: string, value: string, operator: Operator = ":"): FieldTerm {
+  return { kind: "field", name, operator, values: [value] };
+}

@@ -41,6 +41,14 @@ export const settingsSchema = z.strictObject({
     .string()
     .regex(/^[^\r\n]+@[^\r\n]+$/, { error: "must be an e-mail address" })
     .optional(),
+  imapUrl: address(["imap", "imaps"], "imaps://user:password@mail.example.com/INBOX").optional(),
+  imapSeconds: amount("seconds", 3_600).default(30),
+  mailInAddress: z
+    .string()
+    .regex(/^[^\s@+]+@[^\s@]+$/, { error: "must be an e-mail address without a +" })
+    .optional(),
+  /** The name by which the receiving server signs its `Authentication-Results`. */
+  mailInServer: z.string().min(1).optional(),
   adminEmail: z.email({ pattern: z.regexes.html5Email, error: "must be an e-mail address" }).optional(),
   adminPassword: z.string().min(8, { error: "must have at least 8 characters" }).optional(),
   languages: list.default(["en"]),

@@ -1,3 +1,4 @@
+import type { Caller } from "@lacewing/contracts";
 import {
   type BugDetail,
   builtInFields,
@@ -7,7 +8,11 @@ import {
   type LinkedBug,
   type ShownValue,
 } from "@lacewing/contracts";
+import type { Cached } from "@lacewing/service";
+import type { Settings } from "@lacewing/service/boot";
+import type { Templates } from "../templates.ts";
 import type { Times } from "../times.ts";
+import { timesFor } from "../times.ts";
 import type { Words } from "../words.ts";
 
 /** A bug as its reader may see it. `linked` holds at least the visible bugs that its fields refer to. */
@@ -20,6 +25,21 @@ export interface TagReader {
   catalog: Catalog;
   directory: Directory;
   baseUrl: string;
+}
+
+export async function readerFor(
+  sources: { templates: Templates; settings: Settings; catalog: Cached<Catalog>; directory: Cached<Directory> },
+  { language, timeZone, timeFormat }: Caller,
+): Promise<TagReader> {
+  const [catalog, directory] = await Promise.all([sources.catalog(), sources.directory()]);
+  const words = sources.templates.wordsFor(language);
+  return {
+    words,
+    times: timesFor(words.language, timeZone, timeFormat),
+    catalog,
+    directory,
+    baseUrl: sources.settings.baseUrl,
+  };
 }
 
 export type BugTag = (bug: TaggedBug, reader: TagReader) => string;

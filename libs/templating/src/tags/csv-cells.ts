@@ -52,3 +52,10 @@ export function writeCell(content: string, quoted: boolean): string {
   const text = isFormula ? `'${content}` : content;
   return quoted || /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
+
+/** Without it, Excel takes a file for the machine's legacy encoding. */
+export const BYTE_ORDER_MARK = "\ufeff";
+
+export function csvOf(rows: string[][]): string {
+  return BYTE_ORDER_MARK + rows.map((row) => `${row.map((cell) => writeCell(cell, false)).join(",")}\r\n`).join("");
+}

@@ -17,7 +17,7 @@ import { mentionsIn } from "../comments/mentions.ts";
 import { nextNumber } from "../counters.ts";
 import type { Entry } from "../history/entry-model.ts";
 import { checkLinks } from "../links/check-links.ts";
-import { mirrorLinks } from "../links/mirror-links.ts";
+import { linkBatchFor, mirrorLinks } from "../links/mirror-links.ts";
 import { type Actor, actorOf, type Needs } from "../needs.ts";
 import { abilitiesOn, choicesOn } from "../rules/abilities.ts";
 import { checkAllowed } from "../rules/can-change.ts";
@@ -81,8 +81,9 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
   const tally = { entries: 0, comments: 0, attachments: 0 };
   const comment = { id: entry._id, private: false, author: reporter };
   const said = { entry: entry._id, comment, mentioned: mentionsIn(description, actor.directory), notify: true };
-  await insertBugs(db, transaction, actor, [{ bug, tally, entries: [entry] }], said);
-  await mirrorLinks(needs, transaction, actor, bug, requested);
+  const batch = linkBatchFor(requested);
+  await insertBugs(db, transaction, actor, [{ bug, tally, entries: [entry] }], { ...said, batch: batch ?? null });
+  await mirrorLinks(needs, transaction, actor, bug, requested, batch);
   return bug;
 }
 

@@ -2,7 +2,7 @@ import type { BugEdit, BugRecord } from "@lacewing/contracts";
 import type { Transaction } from "@lacewing/service";
 import { getBug } from "../bugs/find-bug.ts";
 import { Entries, type Entry } from "../history/entry-model.ts";
-import { mirrorLinks } from "../links/mirror-links.ts";
+import { linkBatchFor, mirrorLinks } from "../links/mirror-links.ts";
 import type { Actor, Needs } from "../needs.ts";
 import { nextKey } from "./identity.ts";
 import { checkPlan, type Edit, planEdit } from "./plan-edit.ts";
@@ -30,8 +30,9 @@ async function applyEdit(needs: Needs, transaction: Transaction, actor: Actor, e
   const { key, formerKeys } = before.bug;
   const moved = destination && { key: await nextKey(db, destination), formerKeys: [...formerKeys, key] };
   const after = { ...plan.after, ...moved };
-  const edited = await recordEdit(db, transaction, actor, { before, after, changes, comment, batch: edit.batch });
-  await mirrorLinks(needs, transaction, actor, edited.bug, changes, edit.batch);
+  const batch = edit.batch ?? linkBatchFor(changes);
+  const edited = await recordEdit(db, transaction, actor, { before, after, changes, comment, batch });
+  await mirrorLinks(needs, transaction, actor, edited.bug, changes, batch);
   return edited;
 }
 

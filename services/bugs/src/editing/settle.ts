@@ -40,7 +40,9 @@ function settleResolution({ catalog, before, asked, at }: Draft, bug: BugRecord)
   if (catalog.isOpen(bug.status)) {
     if (asked.has("resolution") && bug.resolution !== null)
       throw invalid("resolutionNeedsClosed", { field: "resolution" });
-    return { ...bug, everConfirmed, resolution: null, duplicateOf: null, closedAt: null };
+    const { closedAt, reopenings = [] } = before;
+    const reopened = closedAt && { reopenings: [...reopenings, { closedAt, reopenedAt: at }] };
+    return { ...bug, ...reopened, everConfirmed, resolution: null, duplicateOf: null, closedAt: null };
   }
   const field = catalog.field("resolution") as Field;
   const resolution = bug.resolution ?? (defaultOf(catalog, field, bug.product) as string | null);

@@ -16,6 +16,7 @@ import {
   events,
   type Field,
   isEvent,
+  isLinkBatch,
   isUnset,
   ops,
   readField,
@@ -96,7 +97,9 @@ function redact(viewer: Viewer, today: Today, data: BugEventData, isNew: boolean
     const value = hasField(catalog, data.bug, field) || !field.custom ? readField(data.bug, field) : null;
     bug = withField(bug, field, redactValue(viewer, today.links, field, value));
   }
-  const shown = { ...data, bug, changes, comment, attachment, mentioned: comment ? data.mentioned : [] };
+  // That an edit had a far end may be all that tells of a hidden link.
+  const batch = isLinkBatch(data.batch) ? null : data.batch;
+  const shown = { ...data, batch, bug, changes, comment, attachment, mentioned: comment ? data.mentioned : [] };
   const ids = new Set(idsIn(viewer, shown));
   return { ...shown, names: Object.fromEntries(Object.entries(data.names).filter(([id]) => ids.has(id))) };
 }

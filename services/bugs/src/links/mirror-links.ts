@@ -1,6 +1,7 @@
 import { canSeeBug } from "@lacewing/access";
-import { type BugRecord, isProblem, itemsOf, ops, type StoredChange } from "@lacewing/contracts";
+import { type BugRecord, isProblem, itemsOf, LINK_BATCH, ops, type StoredChange } from "@lacewing/contracts";
 import type { Transaction } from "@lacewing/service";
+import { newId } from "@lacewing/service";
 import { loadBug } from "../bugs/find-bug.ts";
 import { diffBugs } from "../editing/diff-bugs.ts";
 import { recordEdit } from "../editing/record-edit.ts";
@@ -32,6 +33,11 @@ async function withReporter({ bus }: Needs, actor: Actor, duplicate: BugRecord, 
     if (isProblem(error, 404)) return original;
     throw error;
   }
+}
+
+/** A batch for an edit that also changes other bugs, so that someone who is on several of them gets one mail. */
+export function linkBatchFor(changes: StoredChange[]): string | undefined {
+  return changes.some(({ field }) => field in opposites || field === "duplicateOf") ? LINK_BATCH + newId() : undefined;
 }
 
 /** Brings the far ends of the links that an edit changed into line, each with an entry in its own history. */

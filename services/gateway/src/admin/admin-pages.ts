@@ -6,6 +6,7 @@ import { parkedEventPages } from "./parked-event-pages.ts";
 import { peoplePages } from "./people/people-pages.ts";
 import { adminSectionsFor } from "./sections.ts";
 import { signInPages } from "./sign-in/sign-in-pages.ts";
+import { tagTemplatePages } from "./tag-template-pages.ts";
 
 async function showAdmin(page: Page): Promise<void> {
   page.requireSignIn();
@@ -20,5 +21,6 @@ export const adminPages: PageRoute[] = [
   ...catalogPages,
   ...peoplePages,
   ...signInPages,
+  ...tagTemplatePages,
   ...parkedEventPages,
 ];

@@ -16,6 +16,7 @@ const sections = {
   groups: (caller: Caller) => hasRight(caller, "groups"),
   "sign-in": administrators,
   mail: configurers,
+  templates: configurers,
   audit: administrators,
   events: administrators,
 };

@@ -57,7 +57,7 @@ function describePaths(): NonNullable<typeof paths> {
   for (const op of allOperations) {
     if (!op.http) continue;
     const described = {
-      operationId: op.http.path.startsWith("/services/") ? `${op.service}.${op.name}` : op.name,
+      operationId: /^\/(services|templates)\//.test(op.http.path) ? `${op.service}.${op.name}` : op.name,
       summary: op.summary,
       tags: [op.service],
       security: op.access === "anyone" ? [{}, { bearer: [] }] : [{ bearer: [] }],

@@ -1,11 +1,10 @@
 import { isAtLeast, roleIn } from "@lacewing/access";
 import { type BugView, conflict, isProblem, type Option, ops } from "@lacewing/contracts";
-import { join, parseQuery, printQuery, type Query } from "@lacewing/query";
+import { join, parseQuery, printQuery, type Query, termOf } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
 import { cardOf } from "./card.ts";
-import { termOf } from "./filter-bar.ts";
 import { followFilterBar, searchForm, unlessMistaken } from "./search-form.ts";
 
 const CARDS = 40;

@@ -2,11 +2,11 @@ import { visibleProducts } from "@lacewing/access";
 import type { Field } from "@lacewing/contracts";
 import {
   type FieldTerm,
-  type Operator,
   printQuery,
   printTerm,
   type Query,
   searchableFields,
+  termOf,
   visibleOptions,
 } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
@@ -34,10 +34,6 @@ const OFFERED = [
 ];
 /** Further values are found by typing, which completes them. */
 const MOST_CHOICES = 60;
-
-export function termOf(name: string, value: string, operator: Operator = ":"): FieldTerm {
-  return { kind: "field", name, operator, values: [value] };
-}
 
 /** `products` are the ids of those that the query is limited to. */
 function choicesOf({ page, catalog }: Display, field: Field, products: string[]): Menu["choices"] {

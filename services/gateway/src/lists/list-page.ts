@@ -1,11 +1,10 @@
 import { visibleProducts } from "@lacewing/access";
 import { type BugList, ops } from "@lacewing/contracts";
-import { parseQuery, printQuery, searchableFields } from "@lacewing/query";
+import { parseQuery, printQuery, searchableFields, termOf } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
 import { withValues } from "./edit-query.ts";
-import { termOf } from "./filter-bar.ts";
 import { addressOf, type ListState, readListState } from "./list-state.ts";
 import { pinnedSearches } from "./navigation.ts";
 import { followFilterBar, searchForm, unlessMistaken } from "./search-form.ts";

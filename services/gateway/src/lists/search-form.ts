@@ -1,10 +1,10 @@
 import { isProblem, type Problem } from "@lacewing/contracts";
-import { parseQuery, printTerm, type Query, quoteValue } from "@lacewing/query";
+import { parseQuery, printTerm, type Query, quoteValue, termOf } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import type { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
 import { toggleTerm } from "./edit-query.ts";
-import { filterBar, termOf } from "./filter-bar.ts";
+import { filterBar } from "./filter-bar.ts";
 import { addressOf, type ListState } from "./list-state.ts";
 
 /** A query that cannot be run is shown with its mistake, on the page that it was typed on. */

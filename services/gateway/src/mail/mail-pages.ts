@@ -2,6 +2,8 @@ import { type MailTemplatesView, mailState, notFound, ops } from "@lacewing/cont
 import type { ViewData } from "@lacewing/templating";
 import type { Page } from "../pages/page.ts";
 import { get, type PageRoute, post } from "../pages/page-router.ts";
+import { incomingPages } from "./incoming-page.ts";
+import { mailPreferencePages } from "./preference-page.ts";
 import { sendFramed } from "./send-framed.ts";
 import { watchPages } from "./watch-pages.ts";
 
@@ -59,6 +61,8 @@ async function chooseTemplates(page: Page): Promise<void> {
 
 export const mailPages: PageRoute[] = [
   ...watchPages,
+  ...mailPreferencePages,
+  ...incomingPages,
   get("/admin/mail", showQueue),
   ...mailState.options.map((state) => get(`/admin/mail/${state}`, showQueue)),
   post("/admin/mail/test", sendTest, showQueue),

@@ -8,6 +8,8 @@ import { sendFramed } from "../mail/send-framed.ts";
 import type { Page } from "../pages/page.ts";
 import { get, type PageRoute, post } from "../pages/page-router.ts";
 import { sendDownload } from "../visits/send-download.ts";
+import { chartPages } from "./chart-pages.ts";
+import { savedReportPages } from "./saved-report-pages.ts";
 
 type Request = RequestOf<typeof ops.getReleaseNotes>;
 
@@ -23,6 +25,7 @@ function requestOf(page: Page, defaultProduct = ""): Request {
     // The form lists the milestones of the product that it was shown for.
     milestone: (page.query("shownFor") ?? product) === product ? (page.query("milestone") ?? "") : "",
     sort: keys.filter(Boolean).join(","),
+    language: page.words.language,
     restricted: page.query("restricted") !== "false",
   };
 }
@@ -102,4 +105,6 @@ export const reportPages: PageRoute[] = [
   get("/reports/release-notes", sendNotes),
   get("/reports/release-notes/preview", sendPreview),
   post("/reports/rebuild", rebuild),
+  ...savedReportPages,
+  ...chartPages,
 ];

@@ -10,26 +10,30 @@ import {
   pageOf,
 } from "@lacewing/contracts";
 import { type Handler, handle } from "@lacewing/service";
+import type { Finder, Words } from "@lacewing/templating";
 import type { Needs } from "../needs.ts";
 import { vocabularyOf } from "../writing/fill-templates.ts";
 import { FOLDER, findTemplates, type Picked } from "../writing/find-templates.ts";
 import { newsTags } from "../writing/news-tags.ts";
 import { Picks, readPicked } from "../writing/picked-templates.ts";
 
-function filesOf({ templates, settings }: Needs): string[] {
-  return [...new Set(settings.languages.flatMap((language) => templates.pathFor(language).list(FOLDER)))].sort();
+function pathsOf({ templates, settings, stored }: Needs): Promise<{ path: Finder; words: Words }[]> {
+  const paths = settings.languages.map(async (language) => ({
+    path: await stored.ahead(templates.pathFor(language)),
+    words: templates.wordsFor(language),
+  }));
+  return Promise.all(paths);
+}
+
+async function filesOf(needs: Needs): Promise<string[]> {
+  return [...new Set((await pathsOf(needs)).flatMap(({ path }) => path.list(FOLDER)))].sort();
 }
 
 /** Looks the templates up as the next mail would, in each of the site's languages. */
-function present(
-  { templates, settings }: Needs,
-  catalog: Catalog,
-  product: Product,
-  picked: Picked,
-): MailTemplatesView {
+async function present(needs: Needs, catalog: Catalog, product: Product, picked: Picked): Promise<MailTemplatesView> {
   const tags = newsTags(catalog.fieldsOf(product.id));
-  const found = settings.languages.map((language) =>
-    findTemplates(templates.pathFor(language), vocabularyOf(tags, templates.wordsFor(language)), "default_", picked),
+  const found = (await pathsOf(needs)).map(({ path, words }) =>
+    findTemplates(path, vocabularyOf(tags, words), "default_", picked),
   );
   function choice(part: keyof Picked): MailTemplatesView["body"] {
     const distinct = new Map(found.flatMap(({ fallbacks }) => fallbacks[part]).map((each) => [each.message, each]));
@@ -48,7 +52,7 @@ export const templateHandlers: Handler<Needs>[] = [
     const views = items.map(async (product) =>
       present(needs, catalog, product, await readPicked(needs.db, product.id)),
     );
-    return { items: await Promise.all(views), next, files: filesOf(needs) };
+    return { items: await Promise.all(views), next, files: await filesOf(needs) };
   }),
 
   handle(ops.chooseMailTemplates, async (needs, caller, { product: key, ...given }) => {
@@ -56,7 +60,7 @@ export const templateHandlers: Handler<Needs>[] = [
     const product = catalog.findProduct(key);
     if (!product) throw notFound("noSuchProduct", { value: key });
     const { id, name } = product;
-    const files = filesOf(needs);
+    const files = await filesOf(needs);
     const picked = await needs.transact(async ({ session, emit }) => {
       const before = await readPicked(needs.db, id, session);
       const after = { ...before, ...given };

@@ -76,6 +76,12 @@ export async function mailPresenter(sources: Sources, caller: Caller, token: str
     const { login: to = address ?? person, email = null } = directory.person(person) ?? {};
     // A server's refusal often quotes the address, which only those who edit people may see.
     const reason = email && !hasRight(caller, "people") ? (error?.replaceAll(email, () => to) ?? null) : error;
-    return { id, kind, state, to, bugs: [...keys], subject, createdAt, attempts, error: reason, file };
+    // Nothing says which bugs a report counts, or what a refused mail was about.
+    const content =
+      (kind === "report" || kind === "refusal") && person !== caller.id
+        ? { subject: null, file: null }
+        : { subject, file };
+    const dueAt = state === "waiting" && delivery.dueAt > new Date() ? delivery.dueAt.toISOString() : null;
+    return { id, kind, state, to, bugs: [...keys], createdAt, dueAt, attempts, error: reason, ...content };
   };
 }

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { CloudEvent, MailView } from "@lacewing/contracts";
+import type { CloudEvent, MailView, Problem } from "@lacewing/contracts";
 import { defineModel } from "@lacewing/service";
 import type { Reason } from "./recipients.ts";
 
@@ -34,9 +34,13 @@ export interface Delivery {
   /** `dropped` when there turned out to be nothing that the person may be told. */
   state: MailView["state"] | "dropped";
   items: Item[];
-  /** The bulk edit that its items belong to. */
+  /** What its items belong to: a bulk edit, an edit of links, or `DIGEST`. */
   batch?: string;
-  /** Set while more items of the bulk edit may join it. */
+  /** The saved report that it holds. */
+  report?: string;
+  /** The incoming mail that it answers, and why that was refused. */
+  refused?: { subject: string; problem: Problem["data"] };
+  /** Set while more items of the batch may join it. */
   open?: true;
   createdAt: string;
   dueAt: Date;
@@ -52,6 +56,8 @@ export interface Delivery {
   traceparent?: string;
   expiresAt?: Date;
 }
+
+export const DIGEST = "digest";
 
 export const Deliveries = defineModel<Delivery>("deliveries", { _id: String }, { strict: false });
 

@@ -51,6 +51,7 @@ export function watchedIn(catalog: Catalog, data: BugEventData): Watched[] {
 export function recipientsOf(
   data: BugEventData,
   watches: Pick<Watch, "person" | "kind" | "muted">[],
+  wantsOwnChanges: boolean,
 ): Map<string, Reason[]> {
   const related: [Reason, string[]][] = [
     ...peopleOn(data),
@@ -63,6 +64,6 @@ export function recipientsOf(
     for (const person of people) recipients.set(person, [...new Set([...(recipients.get(person) ?? []), reason])]);
   }
   for (const { person, muted } of watches) if (muted) recipients.delete(person);
-  if (data.actor) recipients.delete(data.actor);
+  if (data.actor && !wantsOwnChanges) recipients.delete(data.actor);
   return recipients;
 }

@@ -1,8 +1,17 @@
-import { type BugEventData, bugsIn, type Catalog, type CloudEvent, events, isEvent } from "@lacewing/contracts";
+import {
+  type BugEventData,
+  bugsIn,
+  type Catalog,
+  type CloudEvent,
+  events,
+  isEvent,
+  isLinkBatch,
+} from "@lacewing/contracts";
 import { type Database, isDuplicateKey } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
+import { nextDigestTime } from "../preferences/wanted.ts";
 import { referencesOf, Watches } from "../watching/watch-model.ts";
-import { Deliveries, type Delivery, type Disclosure, type Item, newDelivery } from "./delivery-model.ts";
+import { Deliveries, type Delivery, DIGEST, type Disclosure, type Item, newDelivery } from "./delivery-model.ts";
 import { recipientsOf, watchedIn } from "./recipients.ts";
 
 /** No event says that a bulk edit is over, so its mail leaves when it has changed nothing for this long. */
@@ -17,13 +26,30 @@ export async function enqueue({ db, wakeSender }: Needs, deliveries: Delivery[])
   wakeSender();
 }
 
-async function addToBatch(db: Database, batch: string, event: CloudEvent, person: string, item: Item): Promise<void> {
-  const { items: _, ...fresh } = { ...newDelivery("bug", person, event), dueAt: new Date(Date.now() + BULK_QUIET_MS) };
+/** A digest that has gathered this many changes leaves early, and the next begins. */
+const MOST_ITEMS = 1_000;
+
+async function addToBatch(
+  db: Database,
+  event: CloudEvent,
+  item: Item,
+  to: { batch: string; person: string; dueAt: Date },
+): Promise<void> {
+  const { batch, person, dueAt } = to;
+  const { items: _, ...fresh } = { ...newDelivery("bug", person, event), dueAt };
+  const open = { batch, person, open: true } as const;
+  await Deliveries(db).updateOne(
+    { ...open, [`items.${MOST_ITEMS - 1}`]: { $exists: true } },
+    { dueAt: new Date(), $unset: { open: 1 } },
+  );
   try {
-    const filter = { batch, person, open: true, "items.event": { $ne: event.id } } as const;
-    await Deliveries(db).updateOne(filter, { $push: { items: item }, $setOnInsert: fresh }, { upsert: true });
+    await Deliveries(db).updateOne(
+      { ...open, "items.event": { $ne: event.id } },
+      { $push: { items: item }, $setOnInsert: fresh },
+      { upsert: true },
+    );
   } catch (error) {
-    const recorded = { batch: { $exists: true }, "items.event": event.id, person };
+    const recorded = { $or: [{ _id: fresh._id }, { batch: { $exists: true }, "items.event": event.id, person }] };
     if (!isDuplicateKey(error) || !(await Deliveries(db).exists(recorded))) throw error;
   }
 }
@@ -58,18 +84,20 @@ export async function recordBugMail(needs: Needs, event: CloudEvent): Promise<vo
     isNew: event.type === events.bugCreated.type,
     about: disclosureOf(catalog, data),
   };
-  const recipients = [...recipientsOf(data, watches)].map(([person, reasons]) => ({
-    person,
-    item: { ...told, reasons },
-  }));
-  if (!batch) {
-    return enqueue(
-      needs,
-      recipients.map(({ person, item }) => ({ ...newDelivery("bug", person, event), items: [item] })),
-    );
+  const preferencesOf = await needs.preferencesOf();
+  // The events of an edit of links are committed together, so no more can follow.
+  const dueAt = new Date(Date.now() + (batch && !isLinkBatch(batch) ? BULK_QUIET_MS : 0));
+  if (batch) await Deliveries(db).updateMany({ batch, open: true }, { dueAt });
+
+  const single: Delivery[] = [];
+  for (const [person, reasons] of recipientsOf(data, watches, preferencesOf(data.actor ?? "").ownChanges)) {
+    const [item, preferences] = [{ ...told, reasons }, preferencesOf(person)];
+    if (preferences.digest)
+      await addToBatch(db, event, item, { batch: DIGEST, person, dueAt: nextDigestTime(preferences) });
+    else if (batch) await addToBatch(db, event, item, { batch, person, dueAt });
+    else single.push({ ...newDelivery("bug", person, event), items: [item] });
   }
-  await Deliveries(db).updateMany({ batch, open: true }, { dueAt: new Date(Date.now() + BULK_QUIET_MS) });
-  await Promise.all(recipients.map(({ person, item }) => addToBatch(db, batch, event, person, item)));
+  await enqueue(needs, single);
 }
 
 export async function recordAccountMail(needs: Needs, event: CloudEvent): Promise<void> {
@@ -79,4 +107,9 @@ export async function recordAccountMail(needs: Needs, event: CloudEvent): Promis
   if (isEvent(event, events.registrationRequested)) {
     await enqueue(needs, [{ ...newDelivery("registration", event.subject, event), address: event.data.name }]);
   }
+}
+
+export async function recordReportMail(needs: Needs, event: CloudEvent): Promise<void> {
+  if (!isEvent(event, events.reportDue)) return;
+  await enqueue(needs, [{ ...newDelivery("report", event.data.owner, event), report: event.data.report }]);
 }

@@ -4,7 +4,14 @@ import { toMessage } from "../transport/message.ts";
 import { reasonOf, type Transport } from "../transport/transport.ts";
 import type { Letter } from "../writing/letter.ts";
 import { writeBugMail } from "../writing/write-bug-mail.ts";
-import { writeInvitation, writeRegistration, writeTemporaryPassword, writeTestMail } from "../writing/write-notices.ts";
+import {
+  writeInvitation,
+  writeRefusal,
+  writeRegistration,
+  writeTemporaryPassword,
+  writeTestMail,
+} from "../writing/write-notices.ts";
+import { writeReportMail } from "../writing/write-report-mail.ts";
 import { Deliveries, type Delivery } from "./delivery-model.ts";
 import type { Outages } from "./outages.ts";
 
@@ -21,6 +28,8 @@ const writers = {
   "temporary-password": writeTemporaryPassword,
   registration: writeRegistration,
   test: writeTestMail,
+  report: writeReportMail,
+  refusal: writeRefusal,
 };
 
 const after = (ms: number): Date => new Date(Date.now() + ms);

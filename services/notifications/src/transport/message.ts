@@ -3,6 +3,7 @@ import type { Settings } from "@lacewing/service";
 import type { SendMailOptions } from "nodemailer";
 import { encodeWord } from "nodemailer/lib/mime-funcs";
 import type { Delivery } from "../queue/delivery-model.ts";
+import { DIGEST } from "../queue/delivery-model.ts";
 import { type Letter, onOneLine } from "../writing/letter.ts";
 
 /** Text that looks like an encoded word is itself encoded, or the reader's program would decode it. */
@@ -15,7 +16,7 @@ const nameText = (name: string): string => onOneLine(name).replaceAll("=?", "= ?
 
 export function toMessage(
   { baseUrl, mailFrom }: Pick<Settings, "baseUrl" | "mailFrom">,
-  delivery: Pick<Delivery, "_id" | "createdAt">,
+  delivery: Pick<Delivery, "_id" | "createdAt" | "batch">,
   letter: Letter,
 ): SendMailOptions {
   const { hostname } = new URL(baseUrl);
@@ -28,7 +29,8 @@ export function toMessage(
     from: mailFrom ?? { name: nameText(letter.words.terms.siteName ?? ""), address: `lacewing@${host}` },
     to: { name: nameText(letter.to.name), address: letter.to.email },
     subject: headerText(letter.subject),
-    date: new Date(delivery.createdAt),
+    replyTo: letter.replyTo,
+    date: delivery.batch === DIGEST ? new Date() : new Date(delivery.createdAt),
     messageId: `<${delivery._id}@${host}>`,
     references: thread,
     inReplyTo: thread,
@@ -42,6 +44,7 @@ export function toMessage(
     },
     text: letter.text || " ",
     html: letter.html,
+    attachments: letter.attachments,
     disableFileAccess: true,
     disableUrlAccess: true,
   };

@@ -39,22 +39,27 @@ async function textOf(html: string): Promise<string> {
   return (await simpleParser(`Content-Type: text/html; charset=utf-8\r\n\r\n${html}`)).text ?? "";
 }
 
+export function fillTemplate<Subject>(
+  { sections }: TagTemplate,
+  { tags, lists }: MailTags<Subject>,
+  subject: Subject,
+  messageValues: MessageValues,
+): string {
+  const outer = (name: string): string => tags[name]?.(subject) ?? "";
+  const filled = sections.flatMap(({ list, fill }) => {
+    if (list === null) return fill(outer, messageValues);
+    return (lists[list]?.rows(subject) ?? []).map((row) => fill((name) => row(name) ?? outer(name), messageValues));
+  });
+  return filled.join("");
+}
+
 export async function fillTemplates<Subject>(
   templates: MailTemplates,
-  { tags, lists }: MailTags<Subject>,
+  tags: MailTags<Subject>,
   subject: Subject,
   messageValues: MessageValues = {},
 ): Promise<Wording> {
-  const outer = (name: string): string => tags[name]?.(subject) ?? "";
-  const fill = ({ sections }: TagTemplate): string =>
-    sections
-      .flatMap(({ list, fill: fillSection }) => {
-        if (list === null) return fillSection(outer, messageValues);
-        const rows = lists[list]?.rows(subject) ?? [];
-        return rows.map((row) => fillSection((name) => row(name) ?? outer(name), messageValues));
-      })
-      .join("");
-
+  const fill = (template: TagTemplate): string => fillTemplate(template, tags, subject, messageValues);
   const html = templates.html && fill(templates.html);
   const text = templates.text ? fill(templates.text) : await textOf(html ?? "");
   return { subject: toSubject(fill(templates.subject)), text, html };

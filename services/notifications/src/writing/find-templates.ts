@@ -1,8 +1,8 @@
 import { invalid, isProblem, type Problem } from "@lacewing/contracts";
+import type { Finder } from "@lacewing/templating";
 import {
   compileTags,
   fileTypeOf,
-  type LookupPath,
   plainText,
   readTags,
   type TagTemplate,
@@ -30,11 +30,11 @@ export interface MailTemplates {
 type Usable = { file: TemplateFile; template: TagTemplate };
 
 /** Finds the files of one part of a mail, passing over and noting those that cannot be used. */
-class Finder {
+class PartFinder {
   readonly fallbacks: Problem[] = [];
 
   constructor(
-    private readonly path: LookupPath,
+    private readonly path: Finder,
     private readonly vocabulary: Vocabulary,
     private readonly part: keyof Picked,
   ) {}
@@ -70,7 +70,7 @@ class Finder {
 const isHtml = ({ template }: Usable): boolean => template.type.name === "html";
 
 /** A site's own file is never paired with a shipped one, which would say something else. */
-function findBodies(finder: Finder, stem: string, picked: string | null): Usable[] {
+function findBodies(finder: PartFinder, stem: string, picked: string | null): Usable[] {
   const chosen = finder.findPicked(picked);
   if (chosen) {
     const beside = isHtml(chosen) ? finder.find(picked?.replace(/\.\w+$/, ".txt") ?? "") : undefined;
@@ -83,12 +83,12 @@ function findBodies(finder: Finder, stem: string, picked: string | null): Usable
 
 /** `stem` starts the names of the default files: `default_` gives `default_subject.txt` and so on. */
 export function findTemplates(
-  path: LookupPath,
+  path: Finder,
   vocabulary: Vocabulary,
   stem: string,
   picked: Picked = { subject: null, body: null },
 ): MailTemplates {
-  const [subjects, bodies] = [new Finder(path, vocabulary, "subject"), new Finder(path, vocabulary, "body")];
+  const [subjects, bodies] = [new PartFinder(path, vocabulary, "subject"), new PartFinder(path, vocabulary, "body")];
   const subject = subjects.findPicked(picked.subject) ?? subjects.find(`${stem}subject.txt`);
   const found = findBodies(bodies, stem, picked.body);
   if (!subject || found.length === 0) throw new Error(`The shipped templates ${FOLDER}/${stem}* cannot be used.`);

@@ -16,6 +16,8 @@ export interface Letter extends Wording {
   /** The key of the product that it is about. */
   product?: string;
   unsubscribeLink: string;
+  replyTo?: string;
+  attachments?: { filename: string; contentType: string; content: Buffer }[];
   /** Headers to filter on, each named without its `X-Lacewing-`. */
   filters: Record<string, string | null>;
   disclosed: Disclosure[];

@@ -20,7 +20,7 @@ export const updateTags = {
   updateDate: ({ reader, entry }) => reader.times.dateTime(entry.at),
   updateUser: ({ entry }) => entry.author,
   updateUserName: ({ reader, entry }) => fullNameOf(reader, entry.author),
-  settingsLink: ({ reader }) => `${reader.baseUrl}/settings/watching`,
+  settingsLink: ({ reader }) => `${reader.baseUrl}/settings/mail`,
 } satisfies Tags<News>;
 
 /** What a mail can say of one bug and its change. */

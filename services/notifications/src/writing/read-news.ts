@@ -1,3 +1,4 @@
+import type { MailPreferences } from "@lacewing/contracts";
 import {
   type AttachmentView,
   type Caller,
@@ -10,6 +11,7 @@ import {
 } from "@lacewing/contracts";
 import type { Client } from "@lacewing/service";
 import type { TaggedBug, TagReader } from "@lacewing/templating";
+import { wantedReasons } from "../preferences/wanted.ts";
 import type { Item } from "../queue/delivery-model.ts";
 import type { Reason } from "../queue/recipients.ts";
 import { unlessHidden } from "../unless-hidden.ts";
@@ -41,20 +43,23 @@ export async function readAll<Each>(
   return all;
 }
 
-/** Undefined when the person may see nothing of the change, or has no reason that they may know of. */
+/** Undefined when the person may see nothing of the change, or has no reason that they may know of and want mail for. */
 export async function readNews(
   client: Client,
   { token, caller }: Identity,
   reader: TagReader,
   item: Item,
+  preferences: MailPreferences,
 ): Promise<News | undefined> {
   const { bug: number } = item.about;
   const [bug, entry] = await Promise.all([
     unlessHidden(client.call(ops.getBug, { bug: number }, token)),
     unlessHidden(client.call(ops.getEntry, { bug: number, entry: item.entry }, token)),
   ]);
-  const reasons = item.reasons.filter((reason) => reason !== "mentioned" || entry?.comment);
-  if (!bug || !entry || reasons.length === 0) return undefined;
+  if (!bug || !entry) return undefined;
+  const known = item.reasons.filter((reason) => reason !== "mentioned" || entry.comment);
+  const reasons = wantedReasons(preferences, known, entry, item.isNew);
+  if (reasons.length === 0) return undefined;
   const unread = { comments: [], history: [], attachments: [] };
   return { reader, recipient: caller, bug: { ...bug, lastComment: "" }, entry, isNew: item.isNew, reasons, ...unread };
 }

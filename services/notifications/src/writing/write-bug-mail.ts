@@ -1,7 +1,10 @@
-import { type Identity, ops } from "@lacewing/contracts";
-import { type TagReader, timesFor } from "@lacewing/templating";
+import { type Identity, isLinkBatch, ops } from "@lacewing/contracts";
+import { idOf } from "@lacewing/service";
+import { readerFor } from "@lacewing/templating";
+import { replyAddress } from "../incoming/addresses.ts";
 import type { Sources } from "../needs.ts";
 import type { Delivery } from "../queue/delivery-model.ts";
+import { DIGEST } from "../queue/delivery-model.ts";
 import { unlessHidden } from "../unless-hidden.ts";
 import { disclosureOf } from "./disclosure.ts";
 import { fillTemplates, type MailTags, tagList, vocabularyOf } from "./fill-templates.ts";
@@ -14,15 +17,15 @@ import { type News, readNews, withLists } from "./read-news.ts";
 type Content = Omit<Letter, "to" | "words">;
 
 async function writeOne(
-  { db, bus, templates }: Sources,
-  { token }: Identity,
+  { db, bus, templates, stored, settings, replyKey }: Sources,
+  { token, caller }: Identity,
   brief: News,
 ): Promise<Content | undefined> {
   const { bug, entry, reader } = brief;
   const { catalog, words } = reader;
   const productId = catalog.findProduct(bug.product)?.id ?? "";
   const tags = newsTags(catalog.fieldsOf(productId));
-  const path = templates.pathFor(words.language);
+  const path = await stored.ahead(templates.pathFor(words.language));
   const found = findTemplates(path, vocabularyOf(tags, words), "default_", await readPicked(db, productId));
   const uses = tagsUsedIn(found);
   const news = await unlessHidden(withLists(bus.client, token, brief, uses));
@@ -36,6 +39,11 @@ async function writeOne(
   return {
     ...(await fillTemplates(found, tags, news, { key: bug.key, name: updateTags.updateUserName(news) })),
     thread: `bug-${bug.id}`,
+    replyTo: replyAddress(settings, replyKey, {
+      bug: bug.id,
+      person: idOf(caller),
+      private: entry.comment?.private ?? false,
+    }),
     product: bug.product,
     unsubscribeLink: unsubscribeLinkOf(news),
     filters: {
@@ -57,11 +65,18 @@ async function writeBulk(
   const [first] = briefs;
   const { catalog, words } = first.reader;
   const all: News[] = [];
-  const tags: MailTags<News> = { tags: updateTags, lists: { bugs: tagList(() => all, changeTags(catalog.fields)) } };
-  const found = findTemplates(templates.pathFor(words.language), vocabularyOf(tags, words), "bulk/");
+  const type = batch === DIGEST ? "digest" : "bulk";
+  const ofEach = {
+    ...changeTags(catalog.fields),
+    changedAt: updateTags.updateDate,
+    changedBy: updateTags.updateUserName,
+  };
+  const tags: MailTags<News> = { tags: updateTags, lists: { bugs: tagList(() => all, ofEach) } };
+  const found = findTemplates(templates.pathFor(words.language), vocabularyOf(tags, words), `${type}/`);
   const uses = tagsUsedIn(found);
   for (const brief of briefs) all.push(await withLists(bus.client, token, brief, uses));
 
+  all.sort((a, b) => a.bug.id - b.bug.id);
   const distinct = (values: string[]): string => [...new Set(values)].join(" ");
   const count = new Set(all.map(({ bug }) => bug.id)).size;
   return {
@@ -69,7 +84,8 @@ async function writeBulk(
     thread: `bulk-${batch}`,
     unsubscribeLink: updateTags.settingsLink(first),
     filters: {
-      ...{ Type: "bulk", Product: distinct(all.map(({ bug }) => bug.product)), Who: first.entry.author },
+      ...{ Type: type, Product: distinct(all.map(({ bug }) => bug.product)) },
+      Who: distinct(all.map(({ entry }) => entry.author)),
       Reason: distinct(all.flatMap(({ reasons }) => reasons)),
     },
     disclosed: all.map((news) => disclosureOf(news, uses)),
@@ -81,31 +97,20 @@ export async function writeBugMail(
   sources: Sources,
   { person, items, batch = "" }: Delivery,
 ): Promise<Letter | undefined> {
-  const { bus, templates, settings } = sources;
-  const [identity, catalog, directory] = await Promise.all([
-    unlessHidden(bus.client.call(ops.actFor, { person })),
-    sources.catalog(),
-    sources.directory(),
-  ]);
+  const { bus } = sources;
+  const identity = await unlessHidden(bus.client.call(ops.actFor, { person }));
   if (!identity?.caller.email) return undefined;
-  const { name, email, language, timeZone, timeFormat } = identity.caller;
-  const words = templates.wordsFor(language);
-  const reader: TagReader = {
-    words,
-    times: timesFor(words.language, timeZone, timeFormat),
-    catalog,
-    directory,
-    baseUrl: settings.baseUrl,
-  };
-
+  const { name, email } = identity.caller;
+  const [reader, preferencesOf] = await Promise.all([readerFor(sources, identity.caller), sources.preferencesOf()]);
+  const { words } = reader;
   const visible: News[] = [];
   for (const item of items) {
-    const news = await readNews(bus.client, identity, reader, item);
+    const news = await readNews(bus.client, identity, reader, item, preferencesOf(person));
     if (news) visible.push(news);
   }
   const [first, ...rest] = visible;
   if (!first) return undefined;
-  const content = await (rest.length === 0
+  const content = await (isLinkBatch(batch) || (rest.length === 0 && batch !== DIGEST)
     ? writeOne(sources, identity, first)
     : writeBulk(sources, identity, batch, [first, ...rest]));
   return content && { ...content, to: { name, email }, words };

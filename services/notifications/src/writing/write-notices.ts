@@ -1,3 +1,4 @@
+import type { Caller } from "@lacewing/contracts";
 import { ops } from "@lacewing/contracts";
 import type { MessageValues } from "@lacewing/templating";
 import type { Sources } from "../needs.ts";
@@ -15,7 +16,7 @@ interface Addressee {
 }
 
 /** A mail that is about no bug. Its templates are in the folder of its kind, and `values` are its tags. */
-async function writeNotice(
+export async function writeNotice(
   { templates, settings }: Sources,
   { kind, person }: Delivery,
   { login, name, email, language }: Addressee,
@@ -31,7 +32,7 @@ async function writeNotice(
   return {
     ...(await fillTemplates(found, tags, null, values)),
     ...{ to: { name, email }, words, thread: `${kind}-${person}`, filters: { Type: kind }, disclosed: [] },
-    unsubscribeLink: `${settings.baseUrl}/settings/watching`,
+    unsubscribeLink: `${settings.baseUrl}/settings/mail`,
   };
 }
 
@@ -62,8 +63,28 @@ export async function writeRegistration(sources: Sources, delivery: Delivery): P
   return { ...(await writeNotice(sources, delivery, issued, values)), secret };
 }
 
+/** Undefined for someone who can get no mail. */
+export async function recipientOf(
+  { bus }: Sources,
+  { person }: Delivery,
+): Promise<(Caller & Addressee & { token: string }) | undefined> {
+  const identity = await unlessHidden(bus.client.call(ops.actFor, { person }));
+  return identity?.caller.email
+    ? { ...identity.caller, email: identity.caller.email, token: identity.token }
+    : undefined;
+}
+
 export async function writeTestMail(sources: Sources, delivery: Delivery): Promise<Letter | undefined> {
-  const identity = await unlessHidden(sources.bus.client.call(ops.actFor, { person: delivery.person }));
-  if (!identity?.caller.email) return undefined;
-  return writeNotice(sources, delivery, { ...identity.caller, email: identity.caller.email });
+  const recipient = await recipientOf(sources, delivery);
+  return recipient && writeNotice(sources, delivery, recipient);
+}
+
+export async function writeRefusal(sources: Sources, delivery: Delivery): Promise<Letter | undefined> {
+  const recipient = await recipientOf(sources, delivery);
+  if (!recipient || !delivery.refused) return undefined;
+  const { subject, problem } = delivery.refused;
+  return writeNotice(sources, delivery, recipient, {
+    subject,
+    reason: sources.templates.wordsFor(recipient.language).describe(problem),
+  });
 }

@@ -4,8 +4,8 @@ import { copyEvent } from "./copy-event.ts";
 import { Copies, type LongTexts } from "./copy-model.ts";
 
 export interface Copy {
-  /** Waits until the copy holds every change made so far to a product's bugs. It is a 503 when that takes long. */
-  upToDate(productId: string): Promise<void>;
+  /** Waits until the copy holds every change made so far, and the long texts of the bugs in `texts`. Else it is a 503. */
+  upToDate(texts?: { product?: string }): Promise<void>;
   /** Reads every event again. The copy is not emptied first, since other instances go on answering from it. */
   rebuild(): Promise<void>;
 }
@@ -57,10 +57,10 @@ export function keepCopy(runtime: Runtime): Copy {
 
   return {
     rebuild: consumer.replay,
-    async upToDate(product) {
+    async upToDate(texts) {
       const deadline = Date.now() + PATIENCE_MS;
       if (!(await consumer.catchUp(PATIENCE_MS))) throw unavailable("reportsBehind");
-      while (await fetchTexts({ product })) {
+      while (texts && (await fetchTexts(texts))) {
         if (Date.now() > deadline) throw unavailable("reportsBehind");
       }
     },

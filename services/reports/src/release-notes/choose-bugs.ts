@@ -78,7 +78,7 @@ export async function chooseBugs(
     ...(milestone && { milestone: milestone.id }),
   };
 
-  await copy.upToDate(product.id);
+  await copy.upToDate({ product: product.id });
   const pipeline = [
     { $match: { $and: [scope, visibleBugs(viewer.caller, viewer.catalog)] } },
     withLongFields,

@@ -1,25 +1,28 @@
+import { text } from "node:stream/consumers";
 import { canSeeProduct, type Viewer } from "@lacewing/access";
+import type { Field, Product } from "@lacewing/contracts";
 import { type Caller, notFound, type ops, type RequestOf } from "@lacewing/contracts";
-import type { Call, Download } from "@lacewing/service";
+import type { Call, Database, Download, Handler } from "@lacewing/service";
+import type { Finder, TagTemplate, Vocabulary, Words } from "@lacewing/templating";
 import {
+  BYTE_ORDER_MARK,
   bugTags,
   compileTags,
-  type LookupPath,
+  readerFor,
   readTags,
   type TagReader,
   type TemplateFile,
-  timesFor,
+  templateEditingHandlers,
 } from "@lacewing/templating";
 import type { Needs } from "../needs.ts";
 import { chooseBugs, milestoneOf } from "./choose-bugs.ts";
 import { readBugs } from "./read-bugs.ts";
 
 export const FOLDER = "relnotes";
-/** Without it, Excel takes a file for the machine's legacy encoding. */
-const BYTE_ORDER_MARK = "\ufeff";
+
 const CHUNK_CHARACTERS = 32_000;
 
-function findTemplate(path: LookupPath, name: string): TemplateFile {
+function findTemplate(path: Finder, name: string): TemplateFile {
   const found = path.find(`${FOLDER}/${name}`);
   if (!found)
     throw notFound("noSuchTemplate", { field: "template", value: name, values: path.list(FOLDER).join(", ") });
@@ -37,56 +40,84 @@ async function* inChunks(texts: AsyncIterable<string>): AsyncGenerator<string> {
   yield chunk;
 }
 
+interface Release {
+  reader: TagReader;
+  product: Product;
+  milestone: string;
+}
+
+const releaseTags: Record<string, (release: Release) => string> = {
+  module: ({ product }) => product.name,
+  date: ({ reader }) => reader.times.date(new Date().toISOString()),
+  dateTime: ({ reader }) => reader.times.dateTime(new Date().toISOString()),
+  system: ({ reader }) => reader.words.terms.siteName ?? "",
+  releaseMilestone: ({ milestone }) => milestone,
+  releaseLanguage: ({ reader }) => reader.words.language,
+  releaseTitle: ({ product, milestone }) => `${product.name} ${milestone}`.trim(),
+};
+
+function vocabularyOf(fields: Field[], words: Words): Vocabulary {
+  return { words, tags: Object.keys(releaseTags), lists: { bugs: [...bugTags(fields).keys()] } };
+}
+
+async function* fillNotes(
+  db: Database,
+  caller: Caller,
+  release: Release,
+  template: TagTemplate,
+  numbers: number[],
+): AsyncGenerator<string> {
+  const { reader, product } = release;
+  const outer = new Map(Object.entries(releaseTags).map(([name, tag]) => [name, tag(release)]));
+  const inner = bugTags(reader.catalog.fieldsOf(product.id));
+  const withTexts = template.uses.has("detail") || template.uses.has("resolution");
+  const messageValues = { count: numbers.length };
+  if (template.type.name === "csv") yield BYTE_ORDER_MARK;
+  for (const { list, fill } of template.sections) {
+    if (list === null) {
+      yield fill((name) => outer.get(name) ?? "", messageValues);
+      continue;
+    }
+    for await (const bug of readBugs(db, { ...reader, caller }, numbers, withTexts)) {
+      yield fill((name) => outer.get(name) ?? inner.get(name)?.(bug, reader) ?? "", messageValues);
+    }
+  }
+}
+
+export const releaseNoteEditors: Handler<Needs>[] = templateEditingHandlers<Needs>({
+  kind: "relnotes",
+  vocabulary: vocabularyOf,
+  async preview(needs, { caller }, parsed, bug) {
+    const reader = await readerFor(needs, caller);
+    const product = reader.catalog.findProduct(bug.product) as Product;
+    const template = compileTags(parsed, vocabularyOf(reader.catalog.fieldsOf(product.id), reader.words));
+    await needs.copy.upToDate({ product: product.id });
+    return text(fillNotes(needs.db, caller, { reader, product, milestone: bug.milestone ?? "" }, template, [bug.id]));
+  },
+});
+
 export async function writeNotes(
   needs: Needs,
   caller: Caller,
   request: RequestOf<typeof ops.getReleaseNotes>,
   { token }: Call,
 ): Promise<Download> {
-  const { templates, settings } = needs;
-  const [catalog, directory] = await Promise.all([needs.catalog(), needs.directory()]);
-  const viewer: Viewer = { caller, catalog, directory };
+  const reader = await readerFor(needs, { ...caller, language: request.language ?? caller.language });
+  const { catalog, words } = reader;
+  const viewer: Viewer = { ...reader, caller };
   const product = catalog.findProduct(request.product);
   if (!canSeeProduct(caller, product)) throw notFound("noSuchProduct", { field: "product", value: request.product });
   const milestone = milestoneOf(viewer, product, request.milestone)?.name ?? "";
 
-  const words = templates.wordsFor(caller.language);
-  const times = timesFor(words.language, caller.timeZone, caller.timeFormat);
-  const reader: TagReader = { words, times, catalog, directory, baseUrl: settings.baseUrl };
-  const now = new Date().toISOString();
-  const outer = new Map([
-    ["module", product.name],
-    ["date", times.date(now)],
-    ["dateTime", times.dateTime(now)],
-    ["system", words.terms.siteName ?? ""],
-    ["releaseMilestone", milestone],
-    ["releaseLanguage", words.language],
-    ["releaseTitle", `${product.name} ${milestone}`.trim()],
-  ]);
-  const inner = bugTags(catalog.fieldsOf(product.id));
-  const file = findTemplate(templates.pathFor(caller.language), request.template);
-  const vocabulary = { words, tags: [...outer.keys()], lists: { bugs: [...inner.keys()] } };
-  const { type, uses, sections } = compileTags(readTags(file), vocabulary);
+  const file = findTemplate(await needs.stored.ahead(needs.templates.pathFor(words.language)), request.template);
+  const template = compileTags(readTags(file), vocabularyOf(catalog.fieldsOf(product.id), words));
   const numbers = await chooseBugs(needs, viewer, token, product, request);
-
-  async function* write(): AsyncGenerator<string> {
-    const messageValues = { count: numbers.length };
-    if (type.name === "csv") yield BYTE_ORDER_MARK;
-    for (const { list, fill } of sections) {
-      if (list === null) {
-        yield fill((name) => outer.get(name) ?? "", messageValues);
-        continue;
-      }
-      for await (const bug of readBugs(needs.db, viewer, numbers, uses.has("detail") || uses.has("resolution"))) {
-        yield fill((name) => outer.get(name) ?? inner.get(name)?.(bug, reader) ?? "", messageValues);
-      }
-    }
-  }
+  const body = inChunks(fillNotes(needs.db, caller, { reader, product, milestone }, template, numbers));
 
   const name = [product.key, milestone, "release-notes"]
     .filter(Boolean)
     .join("-")
     .replace(/[^\p{L}\p{N}._-]+/gu, "-");
   const extension = /\.\w+$/.exec(request.template)?.[0] ?? ".txt";
-  return { contentType: `${type.contentType}; charset=utf-8`, filename: name + extension, body: inChunks(write()) };
+  return { contentType: `${template.type.contentType}; charset=utf-8`, filename: name + extension, body };
 }

@@ -1,0 +1,27 @@
+import { changeKinds, mailRelations, ops } from "@lacewing/contracts";
+import type { Page } from "../pages/page.ts";
+import type { PageRoute } from "../pages/page-router.ts";
+import { formPage } from "../pages/page-router.ts";
+
+async function showPreferences(page: Page): Promise<void> {
+  const preferences = await page.call(ops.getMailPreferences, {});
+  await page.render("settings/mail", {
+    preferences,
+    relations: mailRelations,
+    kinds: changeKinds,
+    timeZone: page.caller.timeZone,
+  });
+}
+
+async function savePreferences(page: Page): Promise<void> {
+  const { form } = page;
+  await page.call(ops.updateMailPreferences, {
+    wanted: Object.fromEntries(mailRelations.map((relation) => [relation, form.all(relation)])),
+    ownChanges: form.has("ownChanges"),
+    digest: form.optional("digestHour") !== undefined,
+    digestHour: form.optional("digestHour") ? Number(form.text("digestHour")) : undefined,
+  });
+  page.redirect("/settings/mail", { done: "saved" });
+}
+
+export const mailPreferencePages: PageRoute[] = formPage("/settings/mail", showPreferences, savePreferences);

@@ -1,0 +1,79 @@
+import { Readable } from "node:stream";
+import type { Caller, Field, Report, ReportRequest, RequestOf } from "@lacewing/contracts";
+import { gridOf, invalid, nameKey, ops } from "@lacewing/contracts";
+import type { QueryContext, QueryNode } from "@lacewing/query";
+import { conjunctsOf, findVisibleOptions, join as joinNodes, parseQuery, termOf } from "@lacewing/query";
+import type { Call, Handler } from "@lacewing/service";
+import { handle, handleDownload } from "@lacewing/service";
+import { csvOf, readerFor } from "@lacewing/templating";
+import type { Needs } from "../needs.ts";
+import { ageAxis, fieldAxis } from "./axes.ts";
+import type { Table } from "./count-bugs.ts";
+import { countBugs } from "./count-bugs.ts";
+import { burndown, openedAndClosed, openOverTime, timeToResolve } from "./over-time.ts";
+import { periodsOf } from "./periods.ts";
+import type { Selection } from "./selection.ts";
+import { select } from "./selection.ts";
+
+/** The latest date among the milestones of that name, in the products that the query names or else in all. */
+function dueDateOf(context: QueryContext, root: QueryNode, name: string): string | undefined {
+  const named = conjunctsOf(root).flatMap((node) =>
+    node.kind === "field" && nameKey(node.name) === "product" ? node.values : [],
+  );
+  const products = named.map((each) => context.catalog.findProduct(each)?.id);
+  return findVisibleOptions(context, context.catalog.field("milestone") as Field, name)
+    .flatMap(({ product, date }) => (date && (named.length === 0 || products.includes(product ?? "")) ? date : []))
+    .sort()
+    .at(-1);
+}
+
+async function tableOf(
+  needs: Needs,
+  context: Selection["context"],
+  token: string | undefined,
+  request: ReportRequest,
+): Promise<Table> {
+  const { root } = parseQuery(request.q);
+  const among = (...terms: QueryNode[]): Promise<Selection> =>
+    select(needs, context, token, joinNodes("and", [root, ...terms]));
+  const columns = request.columns ? fieldAxis(context, "columns", request.columns) : undefined;
+  switch (request.kind) {
+    case "counts":
+      return countBugs(await among(), { rows: fieldAxis(context, "rows", request.rows || "status"), columns });
+    case "age":
+      return countBugs(await among(termOf("is", "open")), { rows: ageAxis(context), columns });
+    case "trend":
+      return openedAndClosed(await among(), periodsOf(context, request));
+    case "open":
+      return openOverTime(await among(), periodsOf(context, request));
+    case "resolve-time":
+      return timeToResolve(await among(), periodsOf(context, request));
+    case "burndown":
+      if (!request.milestone) throw invalid("required", { field: "milestone" });
+      return burndown(
+        await among(termOf("milestone", request.milestone)),
+        request,
+        dueDateOf(context, root, request.milestone),
+      );
+  }
+}
+
+export async function runReport(
+  needs: Needs,
+  caller: Caller,
+  request: RequestOf<typeof ops.getReport>,
+  { token }: Call,
+): Promise<Report> {
+  const reader = await readerFor(needs, { ...caller, language: request.language ?? caller.language });
+  const table = await tableOf(needs, { ...reader, caller, now: new Date() }, token, request);
+  return { kind: request.kind, title: reader.words.t(`report.kind.${request.kind}`), ...table };
+}
+
+export const reportHandlers: Handler<Needs>[] = [
+  handle(ops.getReport, runReport),
+  handleDownload(ops.downloadReport, async (needs, caller, request, call) => ({
+    contentType: "text/csv; charset=utf-8",
+    filename: `${request.kind}.csv`,
+    body: Readable.from([csvOf(gridOf(await runReport(needs, caller, request, call)))]),
+  })),
+];
