@@ -52,6 +52,7 @@ beforeAll(async () => {
 
   values = {
     ...{ bug: ["WEB-1"], comment: [comment.id], attachment: [1], product: ["WEB"], search: [search.id] },
+    ...{ "reports/kind": ["counts", "burndown"], "templates/kind": ["relnotes"] },
     ...{
       "fields/field": ["my_multiChoice"],
       field: ["milestone"],

@@ -7,14 +7,15 @@ import { endWithFile } from "./leftovers.ts";
  * Starts the built `lacewing` command, in a process group of its own as a shell would.
  * `program` puts another command line, such as npm's, in its place.
  */
-export function launchCommand(args, { env = {}, cwd = product.root, program } = {}) {
+export function launchCommand(args, { env = {}, cwd = product.root, program, input } = {}) {
   const [file, ...first] = program ?? [process.execPath, join(product.root, "deploy/cli/bin/lacewing.js")];
   const child = spawn(file, [...first, ...args], {
     cwd,
     env: { ...process.env, ...env },
     detached: true,
-    stdio: ["ignore", "pipe", "pipe"],
+    stdio: [input ? "pipe" : "ignore", "pipe", "pipe"],
   });
+  child.stdin?.on("error", () => {}).end(input);
   const printed = { stdout: "", stderr: "", output: "" };
   for (const name of ["stdout", "stderr"]) {
     child[name].setEncoding("utf8").on("data", (text) => {

@@ -85,7 +85,8 @@ export async function startSite(options = {}) {
     stopNats: servers.stopNats,
     startSmtp: mailbox?.start,
     stopSmtp: mailbox?.stop,
-    cli: (args, { cwd = settings.home, env: extra } = {}) => runCommand(args, { cwd, env: { ...env, ...extra } }),
+    cli: (args, { cwd = settings.home, env: extra, input } = {}) =>
+      runCommand(args, { cwd, input, env: { ...env, ...extra } }),
     stop,
   };
 }

@@ -242,7 +242,7 @@ Comment: The last word
 viewBugLink=${site.url}/bugs/TAGS-1
 mailReason=You get this because you are on the CC list.
 unsubscribeLink=${site.url}/unsubscribe?bug=TAGS-1
-settingsLink=${site.url}/settings/watching
+settingsLink=${site.url}/settings/mail
 ${attachment.id}|${timesFor("en", "Asia/Tokyo").dateTime(attachment.createdAt)}|text/plain|5|The log|log.txt|${site.url}/attachments/${attachment.id}
 ${last}|dana|Dana Demo|The last word
 ${filed}|sam|Sam Sample|Bug filed

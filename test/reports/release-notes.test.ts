@@ -203,7 +203,10 @@ test("the page previews and downloads, and keeps a search that has a mistake", a
 });
 
 test("the command writes the same notes, and says what is wrong", async () => {
-  expect(await site.cli(["release-notes", "WEB", "-t", "ids.txt"])).toMatchObject({
+  expect((await site.cli(["release-notes", "WEB", "-t", "ids.txt"])).stdout).toBe(
+    await ok(notes({ template: "ids.txt", q: "resolution:FIXED is:public" })),
+  );
+  expect(await site.cli(["release-notes", "WEB", "-t", "ids.txt", "--private"])).toMatchObject({
     code: 0,
     stdout: "WEB-2\nWEB-1\nWEB-3\nWEB-6\n",
   });

@@ -25,7 +25,9 @@ let site, admin, customer, other, developer, file;
 const values = {
   ...{ bug: [1, 2, 3, 4, "WEB-2", "WEB-3", "HID-1", "hidden-alias"], attachment: [1, 2], product: ["WEB", "HID"] },
   ...{ field: ["component", "milestone", "hidden_field"], value: ["General"], user: ["sam"], group: ["insiders"] },
-  ...{ id: ["1"], search: ["1"], comment: [], entry: [] },
+  ...{ id: ["1"], search: ["1"], comment: [], entry: [], name: ["default.txt"] },
+  "reports/kind": ["counts", "trend", "age"],
+  "templates/kind": ["relnotes"],
 };
 
 /** What changes between two answers that say the same. */
@@ -44,7 +46,7 @@ async function walk(person) {
   const asked = (paths) => paths.flatMap((path) => searches.map((search) => path + search));
   const reads = [
     ...readAddresses(values),
-    ...asked(["/bugs", "/bug-ids", "/query-completions", "/products/WEB/release-notes"]),
+    ...asked(["/bugs", "/bug-ids", "/query-completions", "/products/WEB/release-notes", "/reports/counts"]),
     "/fields/component/values?product=HID",
   ];
   const pages = [
