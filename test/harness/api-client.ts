@@ -36,6 +36,8 @@ export function apiClient(siteUrl, token) {
     patch: call("PATCH"),
     put: call("PUT"),
     delete: call("DELETE"),
+    /** Sends a page's form. */
+    submit: (path, inputs) => send("POST", path, inputs instanceof FormData ? inputs : new URLSearchParams(inputs)),
     page: (path, headers) => send("GET", path, undefined, { accept: "text/html", ...headers }),
   };
 }

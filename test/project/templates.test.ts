@@ -17,7 +17,9 @@ test("every template opens with the variables that it receives", () => {
 
 test("nothing is put out unescaped but other templates and rendered comments", () => {
   const raw = found(templates, /<%-\s*(.{0,30})/g);
-  expect(raw.filter(({ part }) => !/^(include\(|comment\.html %>|previewHtml %>)/.test(part))).toEqual([]);
+  expect(
+    raw.filter(({ part }) => !/^(include\(|hook\("[\w-]+"\) %>|comment\.html %>|previewHtml %>)/.test(part)),
+  ).toEqual([]);
 });
 
 test("no template has an inline script, style or handler, or an address that passes by the base URL", () => {
@@ -27,7 +29,8 @@ test("no template has an inline script, style or handler, or an address that pas
 });
 
 test("no template has words of its own", () => {
-  const visible = templates.map(({ path, text }) => ({
+  const pages = templates.filter(({ path }) => path.endsWith(".html.ejs"));
+  const visible = pages.map(({ path, text }) => ({
     path,
     text: text
       .replace(/const attributes = \(\) => \{.*?\n<% \};/s, "")

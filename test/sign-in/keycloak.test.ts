@@ -135,7 +135,7 @@ describeWith(programs, "single sign-on through Keycloak", () => {
     await page.getByRole("button", { name: "Sign out" }).click();
     await page.waitForURL(/done=signedOut/);
     await follow(page, "Continue with Keycloak");
-    expect(await page.locator("#password").count()).toBe(1);
+    await expect.poll(() => page.locator("#password").count(), { message: page.url() }).toBe(1);
   });
 
   test("signing out at Keycloak ends the session here", async () => {

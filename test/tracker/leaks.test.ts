@@ -28,6 +28,7 @@ const values = {
   ...{ id: ["1"], search: ["1"], comment: [], entry: [], name: ["default.txt"] },
   "reports/kind": ["counts", "trend", "age"],
   "templates/kind": ["relnotes"],
+  extension: ["none"],
 };
 
 /** What changes between two answers that say the same. */
@@ -53,6 +54,8 @@ async function walk(person) {
     ...pageAddresses(values),
     ...asked(["/bugs", "/bugs/board"]),
     "/bugs/new?product=HID",
+    ...["csv", "json", "rss", "rdf"].map((ctype) => `/bugs?q=&columns=summary,blocks,dependsOn,related&ctype=${ctype}`),
+    ...["/bugs/1", "/bugs/2"].flatMap((path) => [`${path}?ctype=xml`, `${path}?ctype=json`]),
     "/reports?product=WEB&q=is:open",
   ];
   const answers = {};

@@ -14,7 +14,9 @@ function expand(path, values) {
 }
 
 export function pageAddresses(values) {
-  return allPages.filter(({ method }) => method === "get").flatMap(({ path }) => expand(path, values));
+  return allPages
+    .filter(({ method }) => method === "get")
+    .flatMap(({ path }) => expand(path.replace("{/*path}", ""), values));
 }
 
 export function readAddresses(values) {

@@ -4,6 +4,7 @@ import { addMailInCommand } from "./commands/mail-in-command.ts";
 import { addResetAdminCommand } from "./commands/reset-admin-command.ts";
 import { addServeCommand } from "./commands/serve-command.ts";
 import { addStartCommand } from "./commands/start-command.ts";
+import { addCustomisingCommands } from "./customising/customising-commands.ts";
 import { exit, reportFailure } from "./exit.ts";
 import { addImportCommand } from "./import/import-command.ts";
 import { addReleaseNotesCommand } from "./release-notes/release-notes-command.ts";
@@ -15,6 +16,7 @@ addImportCommand(program);
 addReleaseNotesCommand(program);
 addMailInCommand(program);
 addResetAdminCommand(program);
+addCustomisingCommands(program);
 
 await program.parseAsync().catch(reportFailure);
 await exit();

@@ -20,6 +20,7 @@ export * from "./people/caller.ts";
 export * from "./people/directory.ts";
 export * from "./people/group-operations.ts";
 export * from "./people/people-operations.ts";
+export * from "./people/preference-defaults.ts";
 export * from "./people/session-operations.ts";
 export * from "./problem.ts";
 export * from "./registry.ts";

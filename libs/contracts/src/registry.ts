@@ -4,12 +4,14 @@ import { catalogEvents } from "./catalog/catalog-events.ts";
 import { fieldOperations } from "./catalog/field-operations.ts";
 import { productOperations } from "./catalog/product-operations.ts";
 import { ruleOperations } from "./catalog/rule-operations.ts";
+import { extensionOperations } from "./extension-operations.ts";
 import { importOperations } from "./import/index.ts";
 import { mailEvents, mailOperations } from "./mail/index.ts";
 import { type Operation, serviceNames } from "./operation.ts";
 import { groupOperations } from "./people/group-operations.ts";
 import { peopleEvents } from "./people/people-events.ts";
 import { peopleOperations } from "./people/people-operations.ts";
+import { preferenceDefaultOperations } from "./people/preference-defaults.ts";
 import { sessionOperations } from "./people/session-operations.ts";
 import { reportOperations } from "./reports/index.ts";
 import { chartOperations, reportEvents } from "./reports/report-operations.ts";
@@ -30,6 +32,8 @@ export const ops = {
   ...mailOperations,
   ...reportOperations,
   ...chartOperations,
+  ...extensionOperations,
+  ...preferenceDefaultOperations,
 };
 
 export const events = {

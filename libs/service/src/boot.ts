@@ -5,5 +5,6 @@ export { decodeLeniently, decodeText, utf16Of } from "./settings/decode-text.ts"
 export { loadSettings, variableOf } from "./settings/load-settings.ts";
 export type { ConnectedSettings, Settings } from "./settings/settings-schema.ts";
 export { type ChainEntry, chainEntry, defaultChain } from "./settings/sign-in-settings.ts";
+export { extensionNames, foldersIn, statOf } from "./site-folder.ts";
 export { StartError } from "./start-error.ts";
 export { startTelemetry } from "./telemetry/start-telemetry.ts";

@@ -15,3 +15,4 @@ export { type Database, defineModel, isDatabaseDown, isDuplicateKey, newId } fro
 export type { Migration } from "./storage/migrations.ts";
 export { createLogger, type Logger } from "./telemetry/logger.ts";
 export { currentTrace, inSpan } from "./telemetry/spans.ts";
+export { withinTime } from "./within-time.ts";

@@ -1,5 +1,7 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { extensionNames, statOf } from "@lacewing/service";
+import { LRUCache } from "lru-cache";
 
 export interface TemplateFile {
   /** As it was asked for, such as `global/banner.html.ejs`. */
@@ -7,6 +9,8 @@ export interface TemplateFile {
   /** Absolute. */
   file: string;
   shipped: boolean;
+  /** The extension that it belongs to. */
+  extension?: string;
   /** Changes when the file does. */
   stamp: string;
   /** Set for a template that is stored in the database, and is no file. */
@@ -24,34 +28,66 @@ export interface Folders {
 
 const SAFE_PART = /^[^./\\\0][^/\\\0]*$/;
 
-function isSafe(path: string): boolean {
+export function isSafe(path: string): boolean {
   return path.length < 250 && path.split("/").every((part) => SAFE_PART.test(part));
 }
 
-/** Where a language's files are looked for: the site's overrides, then the defaults; then the same for English. */
+type Layer = Pick<TemplateFile, "shipped" | "extension"> & { folder: string };
+
+/** Shipped files seldom change, and every page needs dozens of them. */
+const shippedFiles = new LRUCache<string, { stamp?: string }>({ max: 5_000, ttl: 250 });
+
+function stampOf(file: string, shipped: boolean): string | undefined {
+  const known = shipped ? shippedFiles.get(file) : undefined;
+  if (known) return known.stamp;
+  const stats = statOf(file);
+  const stamp = stats?.isFile() ? `${stats.mtimeMs}/${stats.size}` : undefined;
+  if (shipped) shippedFiles.set(file, { stamp });
+  return stamp;
+}
+
+function siteLayers({ home, root }: Folders, language: string, extensions: string[]): Layer[] {
+  const own = `${home}/templates/${language}`;
+  const layers: Omit<Layer, "shipped">[] = [
+    { folder: `${own}/custom` },
+    ...extensions.flatMap((extension) => {
+      const folder = `${home}/extensions/${extension}/templates/${language}`;
+      return [folder, `${folder}/default`].map((each) => ({ folder: each, extension }));
+    }),
+    ...(language === "en" ? [] : [{ folder: own }]),
+    ...(home === root ? [] : [{ folder: `${own}/default` }]),
+  ];
+  return layers.filter(({ folder }) => statOf(folder)).map((layer) => ({ ...layer, shipped: false }));
+}
+
+/**
+ * Where a language's files are looked for: the site's overrides, its extensions, then the defaults; then the same for
+ * the language without its region, and for English. It knows the folders that existed when it was made.
+ */
 export class LookupPath {
-  private readonly folders: { folder: string; shipped: boolean }[];
+  readonly layers: Layer[];
 
   constructor(
-    { home, root }: Folders,
+    folders: Folders,
     readonly language: string,
   ) {
-    this.folders = [...new Set([language, "en"])]
+    const extensions = extensionNames(folders.home);
+    const isCustomised = extensions.length > 0 || statOf(`${folders.home}/templates`);
+    this.layers = [...new Set([language, language.split("-")[0] ?? "", "en"])]
       .filter(isSafe)
       .flatMap((each) => [
-        { folder: join(home, "templates", each, "custom"), shipped: false },
-        ...(home === root ? [] : [{ folder: join(home, "templates", each, "default"), shipped: false }]),
-        { folder: join(root, "templates", each, "default"), shipped: true },
+        ...(isCustomised ? siteLayers(folders, each, extensions) : []),
+        { folder: `${folders.root}/templates/${each}/default`, shipped: true },
       ]);
   }
 
   /** Every file of this path, the one that wins first. No path leads outside the folders. */
   findAll(path: string): TemplateFile[] {
     if (!isSafe(path)) return [];
-    return this.folders.flatMap(({ folder, shipped }) => {
+    return this.layers.flatMap(({ folder, shipped, extension }) => {
       const file = `${folder}/${path}`;
-      const stats = statOf(file);
-      return stats?.isFile() ? [{ path, file, shipped, stamp: `${stats.mtimeMs}/${stats.size}` }] : [];
+      const stamp = stampOf(file, shipped);
+      return stamp ? [{ path, file, shipped, extension, stamp }] : [];
     });
   }
 
@@ -62,19 +98,10 @@ export class LookupPath {
   /** The names of the files in a folder such as `relnotes`, from everywhere on the path. */
   list(path: string): string[] {
     if (!isSafe(path)) return [];
-    const names = this.folders.flatMap(({ folder }) =>
+    const names = this.layers.flatMap(({ folder }) =>
       statOf(join(folder, path))?.isDirectory() ? readdirSync(join(folder, path)) : [],
     );
     return [...new Set(names)].filter((name) => this.find(`${path}/${name}`)).sort();
-  }
-}
-
-function statOf(file: string): ReturnType<typeof statSync> {
-  try {
-    return statSync(file, { throwIfNoEntry: false });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ENOTDIR") return undefined;
-    throw error;
   }
 }
 

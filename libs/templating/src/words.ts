@@ -18,7 +18,13 @@ export interface Words {
   describe(problem: Pick<Problem, "code" | "parameters">): string;
 }
 
-export type Warn = (message: string) => void;
+/** Hears of a file that cannot be used. */
+export type Warn = (file: string, line: number | null, reason: string) => void;
+
+interface Layer {
+  file: string;
+  texts: Record<string, string>;
+}
 
 const textsByKey = z.record(z.string(), z.string());
 
@@ -28,22 +34,22 @@ function withCapitals(terms: Record<string, string>, language: string): Record<s
   return { ...Object.fromEntries(capitals), ...terms };
 }
 
-function createWords(language: string, layers: Record<string, string>[], given: Record<string, string>, warn: Warn) {
+function createWords(language: string, layers: Layer[], given: Record<string, string>, warn: Warn) {
   const terms = withCapitals(given, language);
   const formats = new Map<string, IntlMessageFormat>();
   const fixed = new Map<string, string>();
 
   /** A site's message that cannot be formatted gives way to the next on the path. */
   function format(key: string, values?: MessageValues): string {
-    for (const layer of layers) {
-      const message = Object.hasOwn(layer, key) ? layer[key] : undefined;
+    for (const { file, texts } of layers) {
+      const message = Object.hasOwn(texts, key) ? texts[key] : undefined;
       if (message === undefined) continue;
       try {
         const parsed = formats.get(message) ?? new IntlMessageFormat(message, language, undefined, { ignoreTag: true });
         formats.set(message, parsed);
         return String(parsed.format({ ...terms, ...values }));
       } catch (error) {
-        warn(`The message "${key}" cannot be used: ${error instanceof Error ? error.message : error}`);
+        warn(file, null, `The message "${key}" cannot be used: ${error instanceof Error ? error.message : error}`);
       }
     }
     return key;
@@ -60,24 +66,28 @@ function createWords(language: string, layers: Record<string, string>[], given: 
     language,
     terms,
     t,
-    has: (key) => layers.some((layer) => Object.hasOwn(layer, key)),
+    has: (key) => layers.some(({ texts }) => Object.hasOwn(texts, key)),
     label: (field) => field.label ?? t(`field.${field.name}`),
     describe: ({ code, parameters }) => t(`error.${code}`, parameters),
   } satisfies Words;
 }
 
+/** The texts of a `messages.json` or a `variables.json`, or none if it is broken. */
+export function parseTexts(file: string, text: string, warn: Warn): Record<string, string> {
+  try {
+    return textsByKey.parse(JSON.parse(text));
+  } catch (error) {
+    const reason = error instanceof SyntaxError ? error.message : 'It must hold "name": "text" pairs';
+    const position = /position (\d+)/.exec(reason)?.[1];
+    warn(file, position ? text.slice(0, Number(position)).split("\n").length : 1, reason);
+    return {};
+  }
+}
+
 /** Gives a lookup path's words, read again whenever one of their files has changed. */
 export function createWordsReader(warn: Warn): (path: LookupPath) => Words {
   const held = new Map<string, { stamp: string; words: Words }>();
-  const read = cacheByFile((bytes, { file }) => {
-    try {
-      return textsByKey.parse(JSON.parse(decodeText(bytes)));
-    } catch (error) {
-      const reason = error instanceof SyntaxError ? error.message : 'it must hold "name": "text" pairs';
-      warn(`${file} is ignored: ${reason}`);
-      return {};
-    }
-  });
+  const read = cacheByFile((bytes, { file }) => parseTexts(file, decodeText(bytes), warn));
   const stampOf = (files: TemplateFile[]): string => files.map(({ file, stamp }) => file + stamp).join();
 
   return (path) => {
@@ -87,7 +97,12 @@ export function createWordsReader(warn: Warn): (path: LookupPath) => Words {
     const known = held.get(path.language);
     if (known?.stamp === stamp) return known.words;
     const terms: Record<string, string> = Object.assign({}, ...variables.toReversed().map(read));
-    const words = createWords(path.language, messages.map(read), terms, warn);
+    const words = createWords(
+      path.language,
+      messages.map((each) => ({ file: each.file, texts: read(each) })),
+      terms,
+      warn,
+    );
     held.set(path.language, { stamp, words });
     return words;
   };

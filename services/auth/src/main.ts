@@ -1,10 +1,13 @@
+import { events } from "@lacewing/contracts";
 import {
   type ConnectedSettings,
+  cached,
   cachedCatalog,
   createKeyedQueue,
   type RunningService,
   runService,
 } from "@lacewing/service";
+import { createTemplates } from "@lacewing/templating";
 import { auditHandlers, consumeAuditEvents } from "./audit/audit-log.ts";
 import { chainAdministrationHandlers } from "./chain/chain-administration.ts";
 import { loadChain } from "./chain/load-chain.ts";
@@ -21,6 +24,7 @@ import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
 import { editPeopleHandlers } from "./people/edit-people.ts";
 import { foreignPeopleHandlers } from "./people/foreign-people.ts";
+import { loadPreferenceDefaults, preferenceDefaultHandlers } from "./people/preferences.ts";
 import { profileHandlers } from "./people/profile.ts";
 import { readPeopleHandlers } from "./people/read-people.ts";
 import { apiKeyHandlers } from "./sessions/api-keys.ts";
@@ -42,6 +46,10 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
         chain: await loadChain(runtime, loggers),
         catalog: cachedCatalog(runtime.bus),
         queue: createKeyedQueue(),
+        templates: createTemplates(settings, (message) => runtime.log.warn(message)),
+        preferenceDefaults: cached(runtime.bus, [events.preferenceDefaultsChanged], () =>
+          loadPreferenceDefaults(runtime.db),
+        ),
         auditConsumers: consumeAuditEvents(runtime),
       };
       await ensureAdministrator(needs);
@@ -64,6 +72,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
       ...editPeopleHandlers,
       ...foreignPeopleHandlers,
       ...profileHandlers,
+      ...preferenceDefaultHandlers,
       ...groupHandlers,
       ...auditHandlers,
     ],

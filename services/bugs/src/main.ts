@@ -1,4 +1,5 @@
 import { events } from "@lacewing/contracts";
+import { watchExtensions } from "@lacewing/extensions";
 import {
   type ConnectedSettings,
   cached,
@@ -6,6 +7,8 @@ import {
   cachedDirectory,
   createKeyedQueue,
   type RunningService,
+  type Runtime,
+  repeat,
   runService,
 } from "@lacewing/service";
 import { attachmentHandlers } from "./attachments/attachment-handlers.ts";
@@ -14,6 +17,8 @@ import { loadCatalog } from "./catalog/catalog-models.ts";
 import { commentHandlers } from "./comments/comment-handlers.ts";
 import { editingHandlers } from "./editing/editing-handlers.ts";
 import { eventHandlers } from "./events/list-events.ts";
+import { withExtensionFields } from "./extensions/extension-fields.ts";
+import { extensionStorageHandlers } from "./extensions/extension-storage.ts";
 import { fieldHandlers } from "./fields/field-handlers.ts";
 import { historyHandlers } from "./history/read-history.ts";
 import { importHandlers } from "./import/import-handlers.ts";
@@ -27,18 +32,29 @@ import { loadRules } from "./rules/rule-model.ts";
 import { searchHandlers } from "./search/search-handlers.ts";
 import { voteHandlers } from "./votes/vote.ts";
 
+function setUp(runtime: Runtime): Needs {
+  const { bus, db, log } = runtime;
+  const basics = {
+    ...runtime,
+    catalog: cachedCatalog(bus, () => loadCatalog(db)),
+    directory: cachedDirectory(bus),
+    rules: cached(bus, [events.rulesChanged], () => loadRules(db)),
+    queue: createKeyedQueue(),
+  };
+  const hooks = withExtensionFields(basics, watchExtensions(runtime));
+  runtime.onStop(
+    repeat({ name: "Looking for extensions", log, everyMs: 1_000 }, async () => void (await hooks())).stop,
+  );
+  return { ...basics, hooks };
+}
+
 export function start(settings: ConnectedSettings): Promise<RunningService> {
   return runService<Needs>(settings, {
     name: "bugs",
     migrations,
-    setUp: (runtime) => ({
-      ...runtime,
-      catalog: cachedCatalog(runtime.bus, () => loadCatalog(runtime.db)),
-      directory: cachedDirectory(runtime.bus),
-      rules: cached(runtime.bus, [events.rulesChanged], () => loadRules(runtime.db)),
-      queue: createKeyedQueue(),
-    }),
+    setUp,
     handlers: [
+      ...extensionStorageHandlers,
       ...productHandlers,
       ...fieldHandlers,
       ...optionHandlers,

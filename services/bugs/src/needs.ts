@@ -1,5 +1,6 @@
 import type { Viewer } from "@lacewing/access";
 import type { Caller, Catalog, Directory, Rule } from "@lacewing/contracts";
+import type { Hooks } from "@lacewing/extensions";
 import type { Cached, KeyedQueue, Runtime } from "@lacewing/service";
 
 export interface Needs extends Runtime {
@@ -7,14 +8,17 @@ export interface Needs extends Runtime {
   directory: Cached<Directory>;
   rules: Cached<Rule[]>;
   queue: KeyedQueue;
+  hooks(): Promise<Hooks>;
 }
 
 /** A caller, with the reference data that decides what they see and may change. */
 export interface Actor extends Viewer {
   rules: Rule[];
+  hooks: Hooks;
 }
 
 export async function actorOf(needs: Needs, caller: Caller): Promise<Actor> {
+  const hooks = await needs.hooks();
   const [catalog, directory, rules] = await Promise.all([needs.catalog(), needs.directory(), needs.rules()]);
-  return { caller, catalog, directory, rules };
+  return { caller, catalog, directory, rules, hooks };
 }

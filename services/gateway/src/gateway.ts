@@ -1,4 +1,5 @@
-import type { Catalog, Directory } from "@lacewing/contracts";
+import type { Catalog, Directory, PreferenceDefaults } from "@lacewing/contracts";
+import type { Extensions } from "@lacewing/extensions";
 import type { Bus, Cached, Logger, Settings } from "@lacewing/service";
 import type { Templates } from "@lacewing/templating";
 import type { Assets } from "./assets/assets.ts";
@@ -11,9 +12,11 @@ export interface Gateway {
   log: Logger;
   bus: Bus;
   templates: Templates;
+  extensions: Extensions;
   addresses: Addresses;
   assets: Assets;
   identify: Identify;
+  preferenceDefaults: Cached<PreferenceDefaults>;
   /** Both hold what no single person may see all of. Pick from them what an answer has already named. */
   catalog: Cached<Catalog>;
   directory: Cached<Directory>;

@@ -1,5 +1,8 @@
+import { events, ops } from "@lacewing/contracts";
+import { watchExtensions } from "@lacewing/extensions";
 import {
   type ConnectedSettings,
+  cached,
   cachedCatalog,
   cachedDirectory,
   connectBus,
@@ -17,13 +20,18 @@ export async function start(settings: ConnectedSettings): Promise<RunningService
   const log = createLogger("gateway", settings);
   const bus = await connectBus("gateway", settings.natsUrl, log);
   try {
+    const templates = createTemplates(settings, (message) => log.warn(message));
     const app = createApp({
       settings,
       log,
       bus,
-      templates: createTemplates(settings, (message) => log.warn(message)),
+      templates,
+      extensions: watchExtensions({ settings, bus, log }),
+      preferenceDefaults: cached(bus, [events.preferenceDefaultsChanged], () =>
+        bus.client.call(ops.getPreferenceDefaults, {}),
+      ),
       addresses: createAddresses(settings.baseUrl),
-      assets: createAssets(),
+      assets: createAssets(settings.home, templates),
       identify: createIdentify(bus),
       catalog: cachedCatalog(bus),
       directory: cachedDirectory(bus),

@@ -1,3 +1,4 @@
+import { watchExtensions } from "@lacewing/extensions";
 import {
   type ConnectedSettings,
   cachedCatalog,
@@ -30,6 +31,7 @@ async function setUp(runtime: Runtime): Promise<Needs> {
     templates: createTemplates(settings, (message) => log.warn(message)),
     stored: storedTemplates(runtime, "notifications"),
     preferencesOf: cachedPreferences(runtime),
+    extensions: watchExtensions(runtime),
     replyKey: await loadReplyKey(runtime.db),
     wakeSender: () => sender.wake(),
   };

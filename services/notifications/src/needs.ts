@@ -1,4 +1,5 @@
 import type { Catalog, Directory, MailPreferences } from "@lacewing/contracts";
+import type { Extensions } from "@lacewing/extensions";
 import type { Cached, Runtime } from "@lacewing/service";
 import type { StoredTemplates, Templates } from "@lacewing/templating";
 
@@ -8,6 +9,7 @@ export interface Sources extends Runtime {
   directory: Cached<Directory>;
   templates: Templates;
   stored: StoredTemplates;
+  extensions: Extensions;
   preferencesOf: Cached<(person: string) => MailPreferences>;
   /** Signs the addresses that replies go to. */
   replyKey: string;

@@ -37,6 +37,8 @@ export const field = z.object({
   shownWhen: z.object({ field: z.string(), values: z.array(z.string()) }).nullable(),
   retired: z.boolean(),
   order: z.number(),
+  /** The extension that brought it, or "" once that is gone. */
+  extension: z.string().optional(),
 });
 export type Field = z.infer<typeof field>;
 

@@ -22,6 +22,12 @@ const details = {
   openForBugs: z.boolean().optional(),
   readOnly: z.boolean().optional(),
   voting: z.boolean().optional(),
+  entryForm: z
+    .string()
+    .regex(/^[\w-]{1,64}$/)
+    .nullable()
+    .optional()
+    .describe("The format of the form for new bugs"),
 };
 
 export const productOperations = operations("bugs", {

@@ -14,6 +14,8 @@ export const product = z.object({
   openForBugs: z.boolean(),
   readOnly: z.boolean(),
   voting: z.boolean(),
+  /** The format of the form for its new bugs, such as `guided`. */
+  entryForm: z.string().nullable().optional(),
 });
 export type Product = z.infer<typeof product>;
 

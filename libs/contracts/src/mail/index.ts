@@ -13,6 +13,7 @@ export {
   type MailPreferences,
   type MailRelation,
   mailRelations,
+  usualMailPreferences,
 } from "./preference-operations.ts";
 export type { WatchState, WatchView } from "./watch-operations.ts";
 

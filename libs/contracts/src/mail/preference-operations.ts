@@ -20,7 +20,7 @@ export type ChangeKind = (typeof changeKinds)[number];
 
 const kinds = z.array(z.enum(changeKinds)).max(100);
 
-const mailPreferences = z.object({
+export const mailPreferences = z.object({
   wanted: z
     .record(z.enum(mailRelations), kinds)
     .describe("For each relation to a bug, the kinds of change that send mail"),
@@ -31,13 +31,25 @@ const mailPreferences = z.object({
 });
 export type MailPreferences = z.infer<typeof mailPreferences>;
 
+export const usualMailPreferences: MailPreferences = {
+  wanted: Object.fromEntries(
+    mailRelations.map((relation) => [relation, [...changeKinds]]),
+  ) as MailPreferences["wanted"],
+  ownChanges: false,
+  digest: false,
+  digestHour: 8,
+  timeZone: "UTC",
+};
+
 export const preferenceOperations = operations("notifications", {
   getMailPreferences: {
     summary: "Which changes send you mail",
     access: "signedIn",
     http: { method: "GET", path: "/me/mail" },
     input: nothing,
-    output: mailPreferences,
+    output: mailPreferences.extend({
+      locked: z.literal(true).optional().describe("Set when the site decides for everyone"),
+    }),
   },
   updateMailPreferences: {
     summary: "Choose which changes send you mail. Turning the digest off sends what it has gathered",

@@ -28,7 +28,7 @@ export type Identity = z.infer<typeof identity>;
 export const themes = ["system", "light", "dark"] as const;
 export const preferences = caller
   .pick({ timeZone: true, timeFormat: true, language: true })
-  .extend({ theme: z.enum(themes) });
+  .extend({ theme: z.enum(themes), skin: z.string() });
 export type Preferences = z.infer<typeof preferences>;
 
 /** What a credential is held to: changing nothing, or doing nothing but choose a new password. */
@@ -50,4 +50,5 @@ export const secretPrefixes = { session: "lws_", key: "lwk_", accessKey: "lwa_",
 export const singleAccessPaths = [
   /^(\/api\/v1)?\/reports\/(?!saved\b)[\w-]+(\/csv)?$/,
   /^\/api\/v1\/products\/[^/]+\/release-notes$/,
+  /^\/bugs$/,
 ];

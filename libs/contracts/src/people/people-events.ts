@@ -15,6 +15,12 @@ export const peopleEvents = {
     "An address is to get a link that creates an account",
     configurationChange,
   ),
+  preferenceDefaultsChanged: eventType(
+    "auth",
+    "preferences.changed",
+    "The defaults of preferences changed",
+    configurationChange,
+  ),
   loggerChanged: eventType("auth", "logger.changed", "A logger's level was changed", configurationChange),
   chainLoaded: eventType(
     "auth",

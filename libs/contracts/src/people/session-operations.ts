@@ -1,16 +1,18 @@
 import { z } from "zod";
 import { operations } from "../operation.ts";
 import { displayName, instant, listOf, nothing, pageRequest } from "../shapes.ts";
-import { timeFormats } from "./caller.ts";
-import { identity, passwordAttempt, preferences, session, signedIn, themes } from "./identity.ts";
+import { identity, passwordAttempt, preferences, session, signedIn } from "./identity.ts";
 import { email, login, password, userView } from "./people-operations.ts";
+import { preferenceChoices } from "./preference-defaults.ts";
 import { signInOperations } from "./sign-in-operations.ts";
 
 export * from "./identity.ts";
 export * from "./sign-in-operations.ts";
 
 const profile = userView.extend({
-  preferences,
+  preferences: preferences.describe("As they apply"),
+  chosen: preferences.partial().describe("Those that you have chosen. The rest follow the site's defaults"),
+  locked: z.array(z.string()).describe("Those that the site decides for everyone"),
   hasPassword: z.boolean().describe("False for someone who only signs in through another system"),
 });
 const apiKey = z.object({
@@ -69,17 +71,12 @@ const accountOperations = operations("auth", {
     output: profile,
   },
   updateProfile: {
-    summary: "Change your own name and preferences",
+    summary: "Change your own name and preferences. Null goes back to the site's default",
     access: "signedIn",
     http: { method: "PATCH", path: "/me" },
-    input: z.strictObject({
-      name: displayName.optional(),
-      timeZone: z.string().max(100).optional(),
-      timeFormat: z.enum(timeFormats).optional(),
-      language: z.string().max(35).nullable().optional(),
-      theme: z.enum(themes).optional(),
-    }),
+    input: z.strictObject({ name: displayName.optional(), ...preferenceChoices.shape }),
     output: profile,
+    errors: [403],
   },
   changePassword: {
     summary: "Change your password. All your sessions end, and a new one starts",

@@ -33,6 +33,8 @@ export interface Transaction {
   session: ClientSession;
   /** Records an event, which exists if and only if the transaction commits. `subject` names what it is about. */
   emit<Type extends EventType>(type: Type, subject: string, data: z.infer<Type["data"]>): void;
+  /** Runs a step once the transaction has committed. A crash in between loses it. */
+  afterCommit(step: () => void): void;
 }
 
 /** Runs `work` in one transaction, and again if that meets a conflict: it must have no effect outside it. */
@@ -54,10 +56,12 @@ function inTransaction<Result>(db: Database, work: (session: ClientSession) => P
 export function createTransact(db: Database, bus: Bus, onCommit: () => void): Transact {
   return async (work) => {
     let emitted: { type: EventType; event: StoredEvent }[] = [];
+    let steps: (() => void)[] = [];
     const result = await inTransaction(db, async (session) => {
-      emitted = [];
+      [emitted, steps] = [[], []];
       const output = await work({
         session,
+        afterCommit: (step) => void steps.push(step),
         emit(type, subject, data) {
           const [time, traceparent] = [new Date().toISOString(), currentTrace()];
           const event: StoredEvent = { _id: newId(), type: type.type, subject, time, traceparent, data, pending: true };
@@ -77,6 +81,7 @@ export function createTransact(db: Database, bus: Bus, onCommit: () => void): Tr
     // After the round trip, this instance has heard its own notices and dropped what it had cached.
     if (notices.length > 0) await bus.nats.flush().catch(() => {});
     if (emitted.length > 0) onCommit();
+    for (const step of steps) step();
     return result;
   };
 }

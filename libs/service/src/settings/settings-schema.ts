@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { defaultChain, levelsByLogger, logLevel, onOrOff, signInChain } from "./sign-in-settings.ts";
+import { defaultChain, fromVariable, levelsByLogger, logLevel, onOrOff, signInChain } from "./sign-in-settings.ts";
 
 const port = (lowest: number) => {
   const error = `must be a whole number from ${lowest} to 65535`;
@@ -51,7 +51,19 @@ export const settingsSchema = z.strictObject({
   mailInServer: z.string().min(1).optional(),
   adminEmail: z.email({ pattern: z.regexes.html5Email, error: "must be an e-mail address" }).optional(),
   adminPassword: z.string().min(8, { error: "must have at least 8 characters" }).optional(),
-  languages: list.default(["en"]),
+  /** Left out, they are English and every other that has a folder. */
+  languages: list.optional(),
+  /** More values of `ctype`, each with its media type. */
+  contentTypes: z
+    .preprocess(
+      fromVariable("{", "}"),
+      z.record(
+        z.string().regex(/^[a-z0-9]+$/),
+        z.string().regex(/^[\w.+-]+\/[\w.+-]+(; ?[\w-]+=[\w.-]+)*$/, { error: "must be a type such as text/markdown" }),
+        { error: 'must hold lines such as "md: text/markdown"' },
+      ),
+    )
+    .default({}),
   attachmentLimitMb: z.coerce
     .number({ error: "must be a number of megabytes" })
     .positive({ error: "must be more than 0" })

@@ -3,7 +3,7 @@ import { parse } from "yaml";
 import { z } from "zod";
 
 /** A variable holds a list or a map as it would stand on one line of `lacewing.yaml`, with or without the brackets. */
-function fromVariable(open: string, close: string): (value: unknown) => unknown {
+export function fromVariable(open: string, close: string): (value: unknown) => unknown {
   return (value) => {
     if (typeof value !== "string") return value;
     try {

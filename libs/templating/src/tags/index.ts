@@ -12,4 +12,4 @@ export type { Vocabulary } from "./check-tags.ts";
 export { compileTags, readTags, type TagTemplate, type TagValues } from "./compile-tags.ts";
 export { BYTE_ORDER_MARK, csvOf, writeCell } from "./csv-cells.ts";
 export { fileTypeOf, plainText } from "./file-types.ts";
-export type { ParsedTemplate } from "./parse-tags.ts";
+export { type ParsedTemplate, parseTags } from "./parse-tags.ts";

@@ -1,11 +1,11 @@
 import { events } from "@lacewing/contracts";
-import { type ChainEntry, type Logger, type Runtime, StartError } from "@lacewing/service";
+import { watchExtensions } from "@lacewing/extensions";
+import { type ChainEntry, type Logger, type Runtime, StartError, withinTime } from "@lacewing/service";
 import { shippedHandlers } from "../handlers/shipped.ts";
 import type { Loggers } from "../logging/loggers.ts";
 import { withVariables } from "./parameters.ts";
 import type { Readable, SignInHandler } from "./sign-in-handler.ts";
-import { loadSiteHandler } from "./site-module.ts";
-import { withinTime } from "./within-time.ts";
+import { handlerFrom, loadSiteHandler } from "./site-module.ts";
 
 /** A handler in its place in the chain. */
 export interface Step {
@@ -33,7 +33,11 @@ async function create(runtime: Runtime, { handler = "", module }: ChainEntry, pa
   if (handler === finalCheck.name) throw new StartError("Final always runs last, so it can stand nowhere else");
   const make = shippedHandlers.get(handler);
   if (make) return make(parameters, runtime);
-  const names = [...shippedHandlers.keys()].join(", ");
+  const installed = watchExtensions(runtime)().having("signInHandlers");
+  const added = new Map(installed.flatMap(({ hooks }) => Object.entries(hooks.signInHandlers ?? {})));
+  const own = added.get(handler);
+  if (own) return handlerFrom(own);
+  const names = [...shippedHandlers.keys(), ...added.keys()].join(", ");
   throw new StartError(`there is no such handler. Choose from ${names}, or name a file of your own with "module:"`);
 }
 

@@ -1,11 +1,11 @@
 import { isProblem, type Problem, type RequestFacts, unauthenticated } from "@lacewing/contracts";
+import { withinTime } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import type { Person } from "../people/person-model.ts";
 import { admit } from "./final-check.ts";
 import { hostNameOf } from "./host-names.ts";
 import type { Step } from "./load-chain.ts";
 import type { Answer, Insider, Offered, Outsider, Readable } from "./sign-in-handler.ts";
-import { withinTime } from "./within-time.ts";
 
 export interface Admitted {
   person: Person;

@@ -42,13 +42,17 @@ function checked(own: SignInHandler): SignInHandler {
   };
 }
 
-/** A new handler from a site's module, whose default export is a class, a function that makes one, or an object. */
 export async function loadSiteHandler(home: string, module: string): Promise<SignInHandler> {
   const file = resolve(home, module);
   if (!existsSync(file)) throw new StartError(`there is no file ${file}`);
   const { default: exported } = await import(/* @vite-ignore */ pathToFileURL(file).href);
   if (!exported) throw new StartError("it has no default export");
+  return handlerFrom(exported);
+}
+
+/** A new handler from what a site has written: a class, a function that makes one, or an object. */
+export async function handlerFrom(exported: object): Promise<SignInHandler> {
   // What `init` stores on `this` must not be shared when the module is in the chain twice.
   if (typeof exported !== "function") return checked(Object.create(exported));
-  return checked(exported.prototype?.authenticate ? new exported() : await exported());
+  return checked(exported.prototype?.authenticate ? Reflect.construct(exported, []) : await exported());
 }

@@ -3,6 +3,7 @@ import { events, nameKey, notFound, ops } from "@lacewing/contracts";
 import { type Database, type Handler, handle } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { findById, findByName, type Person } from "../people/person-model.ts";
+import { preferencesOf } from "../people/preferences.ts";
 import { hashOf } from "../sessions/secrets.ts";
 import { mayMail } from "../sessions/throttle.ts";
 import { inMinutes, Links } from "./one-time-links.ts";
@@ -40,13 +41,14 @@ export const temporaryPasswordHandlers: Handler<Needs>[] = [
     return {};
   }),
 
-  handle(ops.issueTemporaryPassword, async ({ db }, _caller, input) => {
+  handle(ops.issueTemporaryPassword, async (needs, _caller, input) => {
+    const { db } = needs;
     const person = await findById(db, input.person);
     if (!isServed(person)) throw notFound("noSuchPerson", { value: input.person });
-    const { _id, login, name, email, preferences } = person;
+    const { _id, login, name, email } = person;
     const secret = newTemporaryPassword();
     const expiresAt = inMinutes(MINUTES);
     await Links(db).insertOne({ _id: hashOf(secret), purpose: "temporaryPassword", person: _id, expiresAt });
-    return { secret, minutes: MINUTES, login, name, email, language: preferences.language };
+    return { secret, minutes: MINUTES, login, name, email, language: (await preferencesOf(needs, person)).language };
   }),
 ];

@@ -12,7 +12,8 @@ export interface Person extends Omit<DirectoryPerson, "id"> {
   /** By product id. */
   productRoles: Record<string, Role>;
   groups: string[];
-  preferences: Preferences;
+  /** Those that they have chosen. */
+  preferences: Partial<Preferences>;
   /** How the tracker they were imported from named them, as `nameKey` writes it. */
   foreign?: { login: string; name: string };
   /** Their ids in other systems, each after the name of its handler. */
@@ -54,7 +55,7 @@ export function newPerson(given: Pick<Person, "login" | "email" | "state"> & Par
     administrator: false,
     productRoles: {},
     groups: [],
-    preferences: { timeZone: "UTC", timeFormat: "relative", language: null, theme: "system" },
+    preferences: {},
     createdAt: new Date().toISOString(),
     ...given,
     name: given.name || given.login,

@@ -1,4 +1,4 @@
-import { invalid, isTimeZone, type OutputOf, ops, refused } from "@lacewing/contracts";
+import { invalid, type OutputOf, ops, preferenceNames, refused } from "@lacewing/contracts";
 import { type Handler, handle, idOf } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { Credentials } from "../sessions/credentials.ts";
@@ -6,13 +6,16 @@ import { hashPassword, verifyPassword } from "../sessions/passwords.ts";
 import { startSession } from "../sessions/start-session.ts";
 import { throttleAttempt } from "../sessions/throttle.ts";
 import { getPerson, type Person } from "./person-model.ts";
+import { preferencesOf, withChoices } from "./preferences.ts";
 import { presentPerson } from "./present-person.ts";
 import { storePerson } from "./store-person.ts";
 
 async function presentProfile(needs: Needs, person: Person): Promise<OutputOf<typeof ops.getProfile>> {
   return {
     ...(await presentPerson(needs, person)),
-    preferences: person.preferences,
+    preferences: await preferencesOf(needs, person),
+    chosen: person.preferences,
+    locked: (await needs.preferenceDefaults()).locked,
     hasPassword: Boolean(person.passwordHash),
   };
 }
@@ -29,16 +32,18 @@ export const profileHandlers: Handler<Needs>[] = [
   handle(ops.getProfile, async (needs, caller) => presentProfile(needs, await getPerson(needs.db, idOf(caller)))),
 
   handle(ops.updateProfile, async (needs, caller, { name, ...preferences }) => {
-    const { languages } = needs.settings;
-    if (preferences.timeZone !== undefined && !isTimeZone(preferences.timeZone)) {
-      throw invalid("noSuchTimeZone", { field: "timeZone", value: preferences.timeZone });
-    }
-    if (typeof preferences.language === "string" && !languages.includes(preferences.language)) {
-      throw invalid("notOneOf", { field: "language", values: languages.join(", ") });
-    }
+    const { locked, values } = await needs.preferenceDefaults();
+    const isOverruled = (name: (typeof preferenceNames)[number]): boolean =>
+      locked.includes(name) && (preferences[name] ?? values[name]) !== values[name];
+    const field = preferenceNames.find(isOverruled);
+    if (field) throw refused("preferenceLocked", { field });
     const stored = await needs.transact(async (transaction) => {
       const before = await getPerson(needs.db, idOf(caller), transaction.session);
-      const after = { ...before, name: name ?? before.name, preferences: { ...before.preferences, ...preferences } };
+      const after = {
+        ...before,
+        name: name ?? before.name,
+        preferences: withChoices(needs, before.preferences, preferences),
+      };
       return storePerson(needs.db, transaction, caller.id, before, after);
     });
     return presentProfile(needs, stored);

@@ -14,7 +14,9 @@ export function addressToOpen(given: string, baseUrl: string): string {
   const url = URL.canParse(whole) ? new URL(whole) : undefined;
   const page = url ? url.origin + url.pathname : "";
   const path = page.startsWith(baseUrl) ? page.slice(baseUrl.length) : "";
-  if (!url || !singleAccessPaths.some((allowed) => allowed.test(path))) throw invalid("notAReport", { field: "opens" });
+  const isListPage = path === "/bugs" && (url?.searchParams.getAll("ctype").at(-1) || "html") === "html";
+  if (!url || isListPage || !singleAccessPaths.some((allowed) => allowed.test(path)))
+    throw invalid("notAReport", { field: "opens" });
   url.searchParams.delete("key");
   return plainAddress(path + url.search);
 }

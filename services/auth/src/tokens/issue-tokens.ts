@@ -4,6 +4,7 @@ import { Groups } from "../groups/group-model.ts";
 import { standingOf } from "../groups/standing.ts";
 import type { Needs } from "../needs.ts";
 import { findById, type Person } from "../people/person-model.ts";
+import { preferencesOf } from "../people/preferences.ts";
 import { findCredential, type Terms, termsOf } from "../sessions/credentials.ts";
 
 const FRESH_MS = 60_000;
@@ -13,9 +14,10 @@ const LIFE_SECONDS = 300;
 const OPERATOR_LIFE_SECONDS = 24 * 3_600;
 
 export async function identityOf(needs: Needs, person: Person, terms: Terms = {}): Promise<Omit<SignedIn, "proof">> {
-  const { _id: id, login, name, email, preferences } = person;
+  const { _id: id, login, name, email } = person;
+  const preferences = await preferencesOf(needs, person);
   const { credential, restriction, until = Number.POSITIVE_INFINITY } = terms;
-  const { theme: _, ...locale } = preferences;
+  const { theme: _theme, skin: _skin, ...locale } = preferences;
   const caller: Caller = { id, login, name, email, ...locale, ...(await standingOf(needs.db, person)) };
   const token = await signCallerToken({ caller, credential, restriction }, needs.signingKey.privateKey, LIFE_SECONDS);
   return { caller, token, preferences, restriction, freshUntil: Math.min(Date.now() + FRESH_MS, until) };

@@ -45,7 +45,7 @@ function fullName({ fields, products }: CatalogData, item: Product | Field | Opt
 
 /** The one way to change products, fields and options. Edits take turns, so a check of the catalog stays true. */
 export function editCatalog<Result>(
-  { db, transact, queue }: Needs,
+  { db, transact, queue }: Pick<Needs, "db" | "transact" | "queue">,
   caller: Caller,
   work: (editor: CatalogEditor) => Promise<Result>,
 ): Promise<Result> {

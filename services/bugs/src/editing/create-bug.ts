@@ -9,12 +9,13 @@ import {
   type Product,
   type RequestOf,
 } from "@lacewing/contracts";
-import { idOf, isDuplicateKey, newId, type Transaction } from "@lacewing/service";
+import { type Database, idOf, isDuplicateKey, newId, type Transaction } from "@lacewing/service";
 import { getBug } from "../bugs/find-bug.ts";
 import { readDetail } from "../bugs/present-bugs.ts";
 import { insertBugs } from "../bugs/store-bug.ts";
 import { mentionsIn } from "../comments/mentions.ts";
 import { nextNumber } from "../counters.ts";
+import { tellHooks, validateWithHooks, withHookDefaults } from "../extensions/change-hooks.ts";
 import type { Entry } from "../history/entry-model.ts";
 import { checkLinks } from "../links/check-links.ts";
 import { linkBatchFor, mirrorLinks } from "../links/mirror-links.ts";
@@ -33,10 +34,17 @@ import { checkRequired, checkTransition } from "./settle.ts";
 type Filing = RequestOf<typeof ops.createBug>;
 
 /** The bug that someone gets who sets nothing. Rules judge a filing as that bug's reporter editing it. */
-function blankBug({ caller, catalog }: Actor, product: Product): BugRecord {
+async function blankBug(db: Database, actor: Actor, product: Product): Promise<BugRecord> {
+  const { caller, catalog } = actor;
   const unset = { id: 0, key: "", summary: "", status: "", component: "" };
   const createdAt = new Date().toISOString();
-  const bug = withDefaults(catalog, newBugRecord({ ...unset, product: product.id, reporter: idOf(caller), createdAt }));
+  const usual = withDefaults(
+    catalog,
+    newBugRecord({ ...unset, product: product.id, reporter: idOf(caller), createdAt }),
+  );
+  const bug = await withHookDefaults(actor, usual, (held, values) =>
+    withGivenValues(db, {}, actor, held, readGivenValues(catalog, values)),
+  );
   return { ...bug, everConfirmed: confirms({ catalog }, bug.status) };
 }
 
@@ -45,7 +53,7 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
   const { catalog } = actor;
   const { description, ...values } = filing;
   const product = getOpenProduct(actor, filing.product);
-  const blank = blankBug(actor, product);
+  const blank = await blankBug(db, actor, product);
   const { reporter, createdAt } = blank;
 
   // Validate
@@ -66,11 +74,14 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
     wanted,
   );
   await checkAliasIsFree(db, transaction, wanted);
+  const staffed = withComponentPeople(catalog, wanted, null, asked);
+  const made = { before: null, changes: requested, comment: { text: description, private: false } };
+  await validateWithHooks(actor, { ...made, after: staffed });
 
   // Write
   const [id, key] = await Promise.all([nextNumber(db, "bugs"), nextKey(db, product)]);
   const everConfirmed = confirms(actor, wanted.status);
-  const bug = { ...withComponentPeople(catalog, wanted, null, asked), id, key, everConfirmed };
+  const bug = { ...staffed, id, key, everConfirmed };
   await checkLinks(db, transaction, bug, requested);
   const entry: Entry = {
     ...{ _id: newId(), bug: id, sequence: 0, revision: 1, author: reporter, at: createdAt, changes: [] },
@@ -84,6 +95,7 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
   const batch = linkBatchFor(requested);
   await insertBugs(db, transaction, actor, [{ bug, tally, entries: [entry] }], { ...said, batch: batch ?? null });
   await mirrorLinks(needs, transaction, actor, bug, requested, batch);
+  tellHooks(transaction, actor, { ...made, after: bug });
   return bug;
 }
 
@@ -110,7 +122,7 @@ export async function describeNewBug(
   input: RequestOf<typeof ops.describeNewBug>,
 ): Promise<OutputOf<typeof ops.describeNewBug>> {
   const actor = await actorOf(needs, caller);
-  const blank = blankBug(actor, getOpenProduct(actor, input.product));
+  const blank = await blankBug(needs.db, actor, getOpenProduct(actor, input.product));
   const can = abilitiesOn(actor, blank, "filing");
   const choices = choicesOn(actor, blank, "filing");
   for (const field of actor.catalog.fieldsOf(blank.product).filter(({ id, required }) => required && id !== "status")) {

@@ -2,6 +2,7 @@ import { linksOf } from "@lacewing/access";
 import { type BugRecord, type Field, invalid, type Product, type StoredChange } from "@lacewing/contracts";
 import { type Database, idOf, type Transaction } from "@lacewing/service";
 import { findBug, findLinks } from "../bugs/find-bug.ts";
+import { validateWithHooks } from "../extensions/change-hooks.ts";
 import { checkLinks } from "../links/check-links.ts";
 import type { Actor } from "../needs.ts";
 import { checkAllowed, type Step } from "../rules/can-change.ts";
@@ -37,7 +38,7 @@ export interface Plan {
 
 export async function withGivenValues(
   db: Database,
-  { session }: Transaction,
+  { session }: Partial<Transaction>,
   actor: Actor,
   bug: BugRecord,
   given: GivenValues,
@@ -98,4 +99,5 @@ export async function checkPlan(db: Database, transaction: Transaction, actor: A
   checkRequired(actor.catalog, draft.before, after);
   if (draft.asked.has("alias")) await checkAliasIsFree(db, transaction, after);
   await checkLinks(db, transaction, after, changes);
+  await validateWithHooks(actor, { before: draft.before, after, changes, comment: plan.comment });
 }

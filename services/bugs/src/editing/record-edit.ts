@@ -4,6 +4,7 @@ import type { Attachment } from "../attachments/attachment-model.ts";
 import type { LoadedBug } from "../bugs/bug-model.ts";
 import { replaceBug } from "../bugs/store-bug.ts";
 import { mentionsIn } from "../comments/mentions.ts";
+import { tellHooks } from "../extensions/change-hooks.ts";
 import { type Entry, isAllPrivate } from "../history/entry-model.ts";
 import { areCovertLinks } from "../links/covert-links.ts";
 import type { Actor } from "../needs.ts";
@@ -78,5 +79,6 @@ export async function recordEdit(
       mentioned: comment ? mentionsIn(comment.text, actor.directory) : [],
     },
   );
+  tellHooks(transaction, actor, { before: before.bug, after: bug, changes, comment });
   return { bug, entry };
 }

@@ -8,6 +8,7 @@ import {
   type RuleAction,
   refused,
 } from "@lacewing/contracts";
+import { hookVerdicts } from "../extensions/change-hooks.ts";
 import type { Actor } from "../needs.ts";
 
 /** One thing that an edit does, as rules see it. */
@@ -22,9 +23,9 @@ export interface Step {
 export type Decision =
   | { allowed: true; reason: "rule"; rule: Rule }
   | { allowed: false; reason: "rule"; rule: Rule }
+  | { allowed: true; reason: "extension" }
+  | { allowed: false; reason: "extensionDenies" | "extensionFailed"; extension: string }
   | { allowed: false; reason: "guest" | "productReadOnly" | "statusReadOnly" | "noRule" };
-
-type Judge = Pick<Actor, "caller" | "catalog" | "rules">;
 
 function isRelated({ id }: Caller, bug: BugRecord, relation: Relation): boolean {
   return id !== null && (relation === "cc" ? bug.cc.includes(id) : bug[relation] === id);
@@ -61,7 +62,7 @@ function coversStep(rule: Rule, step: Step): boolean {
 }
 
 /** Why someone may change nothing at all on a bug, whatever the rules say. */
-function barrier({ caller, catalog }: Judge, bug: BugRecord): Decision | undefined {
+function barrier({ caller, catalog }: Actor, bug: BugRecord): Decision | undefined {
   const role = roleIn(caller, bug.product);
   if (role === "guest") return { allowed: false, reason: "guest" };
   if (role === "manager") return undefined;
@@ -69,35 +70,39 @@ function barrier({ caller, catalog }: Judge, bug: BugRecord): Decision | undefin
   return catalog.option(bug.status)?.readOnly ? { allowed: false, reason: "statusReadOnly" } : undefined;
 }
 
-/** Decides steps on a bug as it stands before the edit: the first rule that covers a step wins, and none is a no. */
-export function deciderFor(judge: Judge, bug: BugRecord): (step: Step) => Decision {
+/** Decides steps on a bug as it stands before the edit: a deny wins, by an extension or by the first rule that covers it. */
+export function deciderFor(judge: Actor, bug: BugRecord): (step: Step) => Decision {
   const barred = barrier(judge, bug);
   if (barred) return () => barred;
   const own = judge.rules.filter((rule) => coversPerson(rule, judge.caller, bug));
+  const verdictOn = hookVerdicts(judge, bug);
   return (step) => {
+    const verdict = verdictOn?.(step);
+    if (verdict?.allowed === false) return verdict;
     const rule = own.find((each) => coversStep(each, step));
-    if (!rule) return { allowed: false, reason: "noRule" };
+    if (!rule) return verdict ?? { allowed: false, reason: "noRule" };
     return rule.effect === "allow" ? { allowed: true, reason: "rule", rule } : { allowed: false, reason: "rule", rule };
   };
 }
 
-export function mayDo(judge: Judge, bug: BugRecord, action: RuleAction): boolean {
+export function mayDo(judge: Actor, bug: BugRecord, action: RuleAction): boolean {
   return deciderFor(judge, bug)({ subjects: [action] }).allowed;
 }
 
-export function isWritable(judge: Judge, bug: BugRecord): boolean {
+export function isWritable(judge: Actor, bug: BugRecord): boolean {
   return !barrier(judge, bug);
 }
 
-function refusal({ catalog }: Judge, decision: Decision, subject = ""): Problem {
+function refusal({ catalog }: Actor, decision: Decision, subject = ""): Problem {
   const field = catalog.field(subject)?.name ?? subject;
   if (decision.reason === "rule") return refused("ruleDenies", { field, rule: decision.rule.name });
+  if ("extension" in decision) return refused(decision.reason, { field, extension: decision.extension });
   if (decision.reason === "noRule") return refused("noRuleAllows", { field });
   if (decision.reason === "guest") return refused("guestsOnlyRead");
   return decision.reason === "productReadOnly" ? refused("productReadOnly") : refused("statusReadOnly");
 }
 
-export function checkWritable(judge: Judge, bug: BugRecord): void {
+export function checkWritable(judge: Actor, bug: BugRecord): void {
   const barred = barrier(judge, bug);
   if (barred) throw refusal(judge, barred);
 }
@@ -106,7 +111,7 @@ export function checkWritable(judge: Judge, bug: BugRecord): void {
  * Throws a refusal that names the rule. With `unlessDenied`, a step that no rule covers is allowed: that is how a
  * filing is judged, and the far end of a link.
  */
-export function checkAllowed(judge: Judge, bug: BugRecord, steps: Step[], { unlessDenied = false } = {}): void {
+export function checkAllowed(judge: Actor, bug: BugRecord, steps: Step[], { unlessDenied = false } = {}): void {
   const decide = deciderFor(judge, bug);
   for (const step of steps) {
     const decision = decide(step);

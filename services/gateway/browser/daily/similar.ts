@@ -8,7 +8,11 @@ export function enhanceSimilar(): void {
   const place = document.querySelector("#similar");
   const form = place?.closest("form");
   if (!place || !form) return;
-  const typed = (name: string): string => form.querySelector<HTMLInputElement>(`[name=${name}]`)?.value.trim() ?? "";
+  const inputs = { summary: "[name=summary]", description: "textarea" };
+  const typed = (name: keyof typeof inputs): string =>
+    Array.from(form.querySelectorAll<HTMLInputElement>(inputs[name]), ({ value }) => value)
+      .join("\n")
+      .trim();
 
   async function load(): Promise<string | undefined> {
     const body = new URLSearchParams({ summary: typed("summary"), description: typed("description").slice(0, 5_000) });
@@ -21,9 +25,6 @@ export function enhanceSimilar(): void {
     if (html !== shown) place.innerHTML = html;
     shown = html;
   });
-  form.addEventListener(
-    "input",
-    ({ target }) => (target as Element).matches("[name=summary], [name=description]") && update(),
-  );
+  form.addEventListener("input", ({ target }) => (target as Element).matches(Object.values(inputs).join()) && update());
   update();
 }

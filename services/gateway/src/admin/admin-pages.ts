@@ -2,6 +2,7 @@ import { refused } from "@lacewing/contracts";
 import type { Page } from "../pages/page.ts";
 import { get, type PageRoute } from "../pages/page-router.ts";
 import { catalogPages } from "./catalog/catalog-pages.ts";
+import { customisationPages } from "./customisation-pages.ts";
 import { parkedEventPages } from "./parked-event-pages.ts";
 import { peoplePages } from "./people/people-pages.ts";
 import { adminSectionsFor } from "./sections.ts";
@@ -22,5 +23,6 @@ export const adminPages: PageRoute[] = [
   ...peoplePages,
   ...signInPages,
   ...tagTemplatePages,
+  ...customisationPages,
   ...parkedEventPages,
 ];

@@ -17,6 +17,8 @@ const sections = {
   "sign-in": administrators,
   mail: configurers,
   templates: configurers,
+  preferences: configurers,
+  customisation: administrators,
   audit: administrators,
   events: administrators,
 };

@@ -5,6 +5,7 @@ import { Display } from "../fields/display.ts";
 import { changedValues, fieldInput } from "../fields/field-inputs.ts";
 import type { Page } from "../pages/page.ts";
 import { attachFiles } from "./attachment-pages.ts";
+import { entryFormFor, entryFormsOf, layOutDescription, typedInto } from "./entry-forms.ts";
 import { formKey } from "./form-key.ts";
 
 const NOT_ON_FORM = ["product", "summary", "resolution", "duplicateOf", "spentHours"];
@@ -18,7 +19,8 @@ export async function showNewBug(page: Page): Promise<void> {
   const named = form.optional("product") ?? page.query("product") ?? (open.length === 1 ? open[0]?.key : undefined);
   if (!named) {
     const products = open.map(({ key, name, description }) => ({ key, name, description }));
-    return page.render("bug/create/choose-product", { products });
+    const format = page.query("format") === undefined ? null : entryFormFor(page, undefined).format;
+    return page.render("bug/create/choose-product", { products, format });
   }
 
   const { can, choices, defaults } = await page.call(ops.describeNewBug, { product: named });
@@ -33,7 +35,11 @@ export async function showNewBug(page: Page): Promise<void> {
     PROMINENT.includes(id) || custom || (required && id !== "status");
   const textOf = (name: string): string => form.optional(name) ?? page.query(name) ?? "";
 
-  await page.render("bug/create/create", {
+  const { template, format } = entryFormFor(page, product);
+  await page.render(template, {
+    format,
+    formats: entryFormsOf(page),
+    typed: typedInto(form),
     product: { key: defaults.product, name: product?.name ?? defaults.product },
     otherProducts: open.length > 1,
     summary: textOf("summary"),
@@ -50,11 +56,12 @@ export async function showNewBug(page: Page): Promise<void> {
 export async function fileBug(page: Page): Promise<void> {
   const { form } = page;
   if (form.text("action") === "preview") return showNewBug(page);
+  const display = await Display.of(page);
   const input: InputOf<typeof ops.createBug> = {
-    ...changedValues(await Display.of(page), { relative: false }),
+    ...changedValues(display, { relative: false }),
     product: form.text("product"),
     summary: form.text("summary"),
-    description: form.text("description"),
+    description: await layOutDescription(page, display.catalog),
     idempotencyKey: formKey(form),
   };
   const { key } = await page.call(ops.createBug, input);

@@ -4,6 +4,8 @@ import { type BugDetail, type Choices, type Field, isUnset, ops, wellKnown } fro
 import type { ViewData } from "@lacewing/templating";
 import { Display } from "../fields/display.ts";
 import { fieldInput } from "../fields/field-inputs.ts";
+import { sendBug } from "../formats/bug-export.ts";
+import { chosenFormat } from "../formats/choose-format.ts";
 import { watchingOf } from "../mail/watching.ts";
 import type { Page } from "../pages/page.ts";
 import { attachmentItem, commentItem, entryItem } from "./timeline.ts";
@@ -54,6 +56,8 @@ export function shortcutsOf({ catalog }: Display, bug: BugDetail): { resolve: st
 export async function showBug(page: Page): Promise<void> {
   const { form, caller, request } = page;
   const reference = page.param("bug");
+  const format = request.method === "POST" ? undefined : chosenFormat(page, "bug/show");
+  if (format && format.ctype !== "html") return sendBug(page, reference, format);
   const [whole, display, watching] = await Promise.all([
     page.call(ops.getWholeBug, { bug: reference, cursor: page.query("after") }),
     Display.of(page),
@@ -71,7 +75,7 @@ export async function showBug(page: Page): Promise<void> {
   const revision = (form.text("action") !== "back" && form.optional("revision")) || bug.revision;
   const asked = bug.flags.filter((flag) => flag.endsWith(`?(${caller.login})`));
 
-  await page.render("bug/show", {
+  await page.render(format?.template ?? "bug/show", {
     bug,
     product: { key: bug.product, name: product?.name ?? bug.product, voting: product?.voting ?? false },
     look: display.statusLook(bug.status, bug.resolution),

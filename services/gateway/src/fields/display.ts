@@ -135,7 +135,7 @@ export class Display {
   /** Safe HTML. A key becomes a link only when its product is one that the person may see. */
   comment(text: string, format: TextFormat): string {
     const { page, catalog, directory } = this;
-    return commentHtml(text, format, {
+    const html = commentHtml(text, format, {
       bug(reference) {
         const key = /^(.*)-\d+$/.exec(reference)?.[1];
         const product = key && catalog.products.find((each) => each.key === key);
@@ -148,5 +148,12 @@ export class Display {
           : undefined;
       },
     });
+    return page.hooks.having("formatComment").reduce((before, extension) => {
+      const { hooks, tools } = extension;
+      const { answer } = page.hooks.now(extension, "formatComment", () =>
+        hooks.formatComment?.({ html: before, text }, tools),
+      );
+      return typeof answer === "string" ? answer : before;
+    }, html);
   }
 }

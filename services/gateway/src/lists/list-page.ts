@@ -1,14 +1,18 @@
 import { visibleProducts } from "@lacewing/access";
-import { type BugList, ops } from "@lacewing/contracts";
-import { parseQuery, printQuery, searchableFields, termOf } from "@lacewing/query";
+import { type BugList, ops, unauthenticated } from "@lacewing/contracts";
+import { parseQuery, printQuery, termOf } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
+import { contentTypesOf, formatsOf } from "@lacewing/templating";
 import { Display } from "../fields/display.ts";
+import { chosenFormat, takesParts } from "../formats/choose-format.ts";
+import { listData, sendList } from "../formats/list-export.ts";
 import type { Page } from "../pages/page.ts";
+import { allColumns, columnsOf, usualColumns } from "./columns.ts";
 import { withValues } from "./edit-query.ts";
 import { addressOf, type ListState, readListState } from "./list-state.ts";
 import { pinnedSearches } from "./navigation.ts";
 import { followFilterBar, searchForm, unlessMistaken } from "./search-form.ts";
-import { columnsOf, tableOf, usualColumns } from "./table.ts";
+import { tableOf } from "./table.ts";
 
 const ROWS = 100;
 
@@ -22,30 +26,46 @@ function followColumnChooser(page: Page, state: ListState): boolean {
 }
 
 function resultOf(display: Display, state: ListState, found: BugList): ViewData {
-  const { page, catalog } = display;
+  const { page } = display;
   const hrefOf = (q: string): string => page.url("/bugs", addressOf({ ...state, q }));
-  const [fields, query] = [columnsOf(display, state.columns), parseQuery(state.q)];
-  const others = searchableFields({ caller: page.caller, catalog }).filter((field) => !fields.includes(field));
+  const [chosen, query] = [columnsOf(display, state.columns), parseQuery(state.q)];
+  const others = allColumns(display).filter((other) => !chosen.some(({ name }) => name === other.name));
   const [cursor, count] = [page.query("cursor"), page.query("count")];
   const pageAt = (more: object): string => page.url("/bugs", { ...addressOf(state), count, ...more });
   const wider = printQuery(withValues(query, termOf("is", "open"), []));
   return {
-    table: tableOf(display, found.items, { fields, query, hrefOf }),
+    table: tableOf(display, found.items, { chosen, query, hrefOf }),
     total: found.total,
     countHref: found.totalIsExact ? null : pageAt({ cursor, count: "exact" }),
     firstHref: cursor ? pageAt({}) : null,
     nextHref: found.next && pageAt({ cursor: found.next }),
     widerHref: wider === printQuery(query) ? null : hrefOf(wider),
-    columns: [...fields, ...others].map((field) => ({
-      name: field.name,
-      label: page.words.label(field),
-      chosen: fields.includes(field),
+    columns: [...chosen, ...others].map((column) => ({
+      name: column.name,
+      label: column.label,
+      chosen: chosen.includes(column),
     })),
+    exports: formatsOf(page.lookupPath, "list/list")
+      .filter(
+        ({ format, ctype }) =>
+          contentTypesOf(page.gateway.settings).has(ctype) && (ctype !== "html" || !["", "complex"].includes(format)),
+      )
+      .map(({ format, ctype }) => ({
+        ...{ format, ctype },
+        href: page.url("/bugs", {
+          ...addressOf(state),
+          format: format || undefined,
+          ctype: ctype === "html" ? undefined : ctype,
+        }),
+      })),
   };
 }
 
 export async function showList(page: Page): Promise<void> {
   const state = readListState(page, "is:open");
+  const format = chosenFormat(page, "list/list");
+  if (format && (format.ctype !== "html" || takesParts(page, format))) return sendList(page, state, format);
+  if (page.hasAccessKey) throw unauthenticated("badCredentials");
   if (followColumnChooser(page, state)) return;
   if (await unlessMistaken(page, async () => followFilterBar(page, "/bugs", state))) return;
 
@@ -59,7 +79,8 @@ export async function showList(page: Page): Promise<void> {
   if (found?.named && !cursor) return page.redirect(`/bugs/${found.named}`);
 
   const saved = pinned.find(({ q, columns }) => q === state.q && columns.join() === state.columns.join());
-  await page.render("list/list", {
+  await page.render(format?.template ?? "list/list", {
+    ...(format && { ...listData(display, state, found?.items ?? []), first: true, last: true }),
     name: saved?.name ?? null,
     search: searchForm(display, "/bugs", state),
     result: found ? resultOf(display, state, found) : null,

@@ -1,17 +1,9 @@
-import { roleIn, shownValueOf } from "@lacewing/access";
+import { roleIn } from "@lacewing/access";
 import type { BugView, Field } from "@lacewing/contracts";
 import { findSearchableField, isSortable, printQuery, type Query, queryNameOf } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
-import type { Display } from "../fields/display.ts";
-
-export const usualColumns = ["summary", "status", "priority", "assignee", "updatedAt"];
-
-/** A name that no field has any longer is passed over, so that old addresses keep working. */
-export function columnsOf({ page, catalog }: Display, names: string[]): Field[] {
-  const find = (name: string): Field | [] => findSearchableField({ caller: page.caller, catalog }, name) ?? [];
-  const chosen = [...new Set(names.flatMap(find))];
-  return chosen.length > 0 ? chosen : usualColumns.flatMap(find);
-}
+import type { Display, Shown } from "../fields/display.ts";
+import type { Column } from "./columns.ts";
 
 /** What every list says of a bug, whatever its columns. */
 export function bugItem(display: Display, bug: BugView): ViewData {
@@ -41,18 +33,23 @@ function sortingOf(display: Display, field: Field | undefined, query: Query, hre
 export function tableOf(
   display: Display,
   bugs: BugView[],
-  { fields, query, hrefOf }: { fields: Field[]; query: Query; hrefOf: (q: string) => string },
+  { chosen, query, hrefOf }: { chosen: Column[]; query: Query; hrefOf: (q: string) => string },
 ): ViewData {
   const { page, catalog } = display;
   const managed = catalog.products.filter(({ id }) => roleIn(page.caller, id) === "manager").map(({ key }) => key);
-  const columns = [undefined, ...fields].map((field) => ({
-    name: field?.name ?? "key",
-    label: field ? page.words.label(field) : page.t("list.key"),
-    ...sortingOf(display, field, query, hrefOf),
-  }));
+  const columns = [
+    { name: "key", label: page.t("list.key"), ...sortingOf(display, undefined, query, hrefOf) },
+    ...chosen.map(({ name, label, field }) => ({
+      ...{ name, label, href: null, sorted: null },
+      ...(field && sortingOf(display, field, query, hrefOf)),
+    })),
+  ];
   const rows = bugs.map((bug) => {
-    const cells = fields.map((field) => {
-      const shown = display.value(field, shownValueOf(bug, field));
+    const cells = chosen.map((column) => {
+      const value = column.valueOf(bug);
+      const shown: Shown[] = column.field
+        ? display.value(column.field, value)
+        : [{ kind: "text", text: String(value ?? "") }];
       if (shown[0]?.kind === "status") shown[0].look = display.statusLook(bug.status, bug.resolution);
       return shown;
     });

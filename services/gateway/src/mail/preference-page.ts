@@ -2,6 +2,7 @@ import { changeKinds, mailRelations, ops } from "@lacewing/contracts";
 import type { Page } from "../pages/page.ts";
 import type { PageRoute } from "../pages/page-router.ts";
 import { formPage } from "../pages/page-router.ts";
+import { sentMailChoices } from "../settings/preference-inputs.ts";
 
 async function showPreferences(page: Page): Promise<void> {
   const preferences = await page.call(ops.getMailPreferences, {});
@@ -14,13 +15,7 @@ async function showPreferences(page: Page): Promise<void> {
 }
 
 async function savePreferences(page: Page): Promise<void> {
-  const { form } = page;
-  await page.call(ops.updateMailPreferences, {
-    wanted: Object.fromEntries(mailRelations.map((relation) => [relation, form.all(relation)])),
-    ownChanges: form.has("ownChanges"),
-    digest: form.optional("digestHour") !== undefined,
-    digestHour: form.optional("digestHour") ? Number(form.text("digestHour")) : undefined,
-  });
+  await page.call(ops.updateMailPreferences, sentMailChoices(page.form));
   page.redirect("/settings/mail", { done: "saved" });
 }
 

@@ -1,5 +1,6 @@
 import { adminPages } from "../admin/admin-pages.ts";
 import { bugPages } from "../bugs/bug-pages.ts";
+import { extensionPages } from "../extensions/extension-pages.ts";
 import { listPages } from "../lists/list-pages.ts";
 import { mailPages } from "../mail/mail-pages.ts";
 import { showMilestones } from "../milestones/milestones-page.ts";
@@ -18,4 +19,5 @@ export const allPages: PageRoute[] = [
   ...mailPages,
   ...reportPages,
   ...adminPages,
+  ...extensionPages,
 ];

@@ -1,5 +1,6 @@
-import { type Catalog, type Problem, unauthenticated } from "@lacewing/contracts";
-import { type MessageValues, type Times, timesFor, type ViewData } from "@lacewing/templating";
+import { type Catalog, type Preferences, type Problem, unauthenticated } from "@lacewing/contracts";
+import type { Hooks } from "@lacewing/extensions";
+import { type MessageValues, STANDARD_SKIN, type Times, timesFor, type ViewData } from "@lacewing/templating";
 import type { Query } from "../visits/addresses.ts";
 import { Visit } from "../visits/visit.ts";
 import { Form } from "./form.ts";
@@ -11,13 +12,19 @@ export class Page extends Visit {
   form = new Form();
   /** Why the form that was sent is being shown again. */
   problem: Problem | undefined;
+  private installed: Hooks | undefined;
 
   get times(): Times {
     return timesFor(this.words.language, this.caller.timeZone, this.caller.timeFormat);
   }
 
-  get theme(): string {
-    return this.signedIn?.preferences.theme ?? "system";
+  get look(): Pick<Preferences, "theme" | "skin"> {
+    return this.signedIn?.preferences ?? this.usual ?? { theme: "system", skin: STANDARD_SKIN };
+  }
+
+  get hooks(): Hooks {
+    this.installed ??= this.gateway.extensions();
+    return this.installed;
   }
 
   t(key: string, values?: MessageValues): string {
@@ -54,7 +61,7 @@ export class Page extends Visit {
 
   /** A template's output, with the variables that every template has. */
   async renderPart(template: string, data: ViewData): Promise<string> {
-    return this.gateway.templates.render(this.words.language, template, { ...(await viewGlobals(this)), ...data });
+    return this.gateway.templates.render(this.lookupPath, template, { ...(await viewGlobals(this)), ...data });
   }
 
   async render(template: string, data: ViewData): Promise<void> {

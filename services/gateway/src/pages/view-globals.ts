@@ -1,6 +1,7 @@
+import { relative } from "node:path";
 import { canFileIn, visibleProducts } from "@lacewing/access";
 import { product } from "@lacewing/service";
-import type { ViewData } from "@lacewing/templating";
+import type { Fault, ViewData } from "@lacewing/templating";
 import { adminSectionsFor } from "../admin/sections.ts";
 import { personChip } from "../fields/person-chip.ts";
 import { listNavigation } from "../lists/navigation.ts";
@@ -8,11 +9,26 @@ import type { Page } from "./page.ts";
 
 const isSecret = (name: string): boolean => /password|^csrf$/i.test(name);
 
+/** The site's own files that do not work. */
+export function faultsOf({ gateway, hooks }: Page): Fault[] {
+  const ofCode = hooks.installed.flatMap(({ failure }) =>
+    failure ? { ...failure, file: relative(gateway.settings.home, failure.file) } : [],
+  );
+  return [...gateway.templates.faults(), ...ofCode];
+}
+
 /** The variables that every template has. `global/header` describes them. */
 export async function viewGlobals(page: Page): Promise<ViewData> {
   const { gateway, caller, words, form, problem, request } = page;
   // The error page has to show while the services are down.
-  const [catalog, lists] = await Promise.all([gateway.catalog().catch(() => undefined), listNavigation(page)]);
+  const [catalog, directory, lists] = await Promise.all([
+    gateway.catalog().catch(() => undefined),
+    caller.groups.length > 0 ? gateway.directory().catch(() => undefined) : undefined,
+    listNavigation(page),
+  ]);
+  const { pathOf, sheets } = gateway.assets.forPage(page.lookupPath, page.look.skin);
+  const assets = new Map<string, string>();
+  const groups = caller.groups.flatMap((id) => directory?.group(id)?.name ?? []);
   const products = catalog ? visibleProducts(caller, catalog) : [];
   const done = `done.${page.query("done")}`;
   const typed = form.entries.filter(([name]) => !isSecret(name));
@@ -24,12 +40,15 @@ export async function viewGlobals(page: Page): Promise<ViewData> {
     language: words.language,
     times: page.times,
     url: gateway.addresses.url,
-    asset: (name: string) => page.url(gateway.assets.pathOf(name)),
+    baseUrl: gateway.settings.baseUrl,
+    asset: (name: string) => assets.get(name) ?? assets.set(name, page.url(pathOf(name))).get(name),
+    styleSheets: sheets.map((sheet) => page.url(sheet)),
+    faults: () => (caller.administrator ? faultsOf(page) : []),
     csrf: () => (csrf ??= page.csrfToken()),
     version: product.version,
-    theme: page.theme,
+    theme: page.look.theme,
     here: { path: request.path, address: request.method === "GET" ? request.url : "/", q: page.query("q") ?? "" },
-    me: caller.id === null ? null : personChip(caller),
+    me: caller.id === null ? null : { ...personChip(caller), administrator: caller.administrator, groups },
     navigation: {
       products: products.map(({ key, name }) => ({ key, name })),
       canFile: products.some((each) => canFileIn(caller, each)),

@@ -1,36 +1,22 @@
-import { ops, type Preferences, themes, timeFormats } from "@lacewing/contracts";
-import { timesFor } from "@lacewing/templating";
+import { ops } from "@lacewing/contracts";
 import type { Page } from "../pages/page.ts";
 import { formPage, type PageRoute } from "../pages/page-router.ts";
 import { keepSession } from "../sessions/session-cookie.ts";
 import { keyPages } from "./key-pages.ts";
 import { ownSessionPages } from "./own-session-pages.ts";
+import { preferenceOptions, sentPreferences } from "./preference-inputs.ts";
 
 async function showProfile(page: Page): Promise<void> {
-  const profile = await page.call(ops.getProfile, {});
-  const names = new Intl.DisplayNames(page.words.language, { type: "language" });
-  const example = new Date(Date.now() - 3 * 3_600_000).toISOString();
+  const [profile, { values }] = await Promise.all([page.call(ops.getProfile, {}), page.gateway.preferenceDefaults()]);
   await page.render("settings/profile", {
     profile,
-    timeZones: [...new Set(["UTC", profile.preferences.timeZone, ...Intl.supportedValuesOf("timeZone")])],
-    languages: page.gateway.settings.languages.map((value) => ({ value, text: names.of(value) })),
-    timeFormats: timeFormats.map((value) => ({
-      value,
-      text: timesFor(page.words.language, page.caller.timeZone, value).relative(example),
-    })),
-    themes,
+    defaults: values,
+    options: preferenceOptions(page, profile.chosen),
   });
 }
 
 async function saveProfile(page: Page): Promise<void> {
-  const { form } = page;
-  await page.call(ops.updateProfile, {
-    name: form.text("name"),
-    timeZone: form.text("timeZone"),
-    timeFormat: form.text("timeFormat") as Preferences["timeFormat"],
-    language: form.optional("language") ?? null,
-    theme: form.text("theme") as Preferences["theme"],
-  });
+  await page.call(ops.updateProfile, { name: page.form.text("name"), ...sentPreferences(page.form) });
   page.redirect("/settings", { done: "saved" });
 }
 

@@ -54,7 +54,7 @@ export function createIdentify(bus: Bus): Identify {
     }
   }
   bus.watch([events.personChanged, events.sessionEnded, events.keyChanged], ({ subject }) => forget(subject));
-  bus.watch([events.groupChanged, events.chainLoaded], () => forget());
+  bus.watch([events.groupChanged, events.chainLoaded, events.preferenceDefaultsChanged], () => forget());
   bus.onReconnect(() => forget());
 
   async function remembered(key: string, ask: () => Promise<Recognition>): Promise<Recognition> {

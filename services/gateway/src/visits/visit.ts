@@ -7,6 +7,7 @@ import {
   isProblem,
   type Operation,
   type OutputOf,
+  type Preferences,
   Problem,
   refused,
   type SignedIn,
@@ -16,7 +17,7 @@ import {
   visitor,
 } from "@lacewing/contracts";
 import type { Download } from "@lacewing/service";
-import type { Words } from "@lacewing/templating";
+import type { LookupPath, Words } from "@lacewing/templating";
 import { parse as parseCookies } from "cookie";
 import type { Request, Response } from "express";
 import Negotiator from "negotiator";
@@ -32,6 +33,9 @@ export class Visit {
   hasAccessKey = false;
   protected signedIn: SignedIn | undefined;
   private readonly cookies: Record<string, string | undefined>;
+  /** The site's defaults, which are a visitor's preferences. */
+  protected usual: Preferences | undefined;
+  private chosenPath: LookupPath | undefined;
   private chosenWords: Words | undefined;
 
   constructor(
@@ -43,14 +47,23 @@ export class Visit {
   }
 
   get caller(): Caller {
-    return this.signedIn?.caller ?? visitor;
+    if (this.signedIn || !this.usual) return this.signedIn?.caller ?? visitor;
+    const { timeZone, timeFormat, language } = this.usual;
+    return { ...visitor, timeZone, timeFormat, language };
+  }
+
+  get lookupPath(): LookupPath {
+    if (!this.chosenPath) {
+      const { templates } = this.gateway;
+      const languages = templates.languages();
+      const own = languages.find((each) => each === this.caller.language);
+      this.chosenPath = templates.pathFor(own ?? new Negotiator(this.request).language(languages));
+    }
+    return this.chosenPath;
   }
 
   get words(): Words {
-    const { templates, settings } = this.gateway;
-    this.chosenWords ??= templates.wordsFor(
-      this.caller.language ?? new Negotiator(this.request).language(settings.languages),
-    );
+    this.chosenWords ??= this.gateway.templates.wordsOn(this.lookupPath);
     return this.chosenWords;
   }
 
@@ -84,6 +97,7 @@ export class Visit {
       if (bearer || !isProblem(error, 401)) throw error;
     }
     if (!this.signedIn) await this.identifyThroughChain({});
+    if (!this.signedIn) this.usual = (await gateway.preferenceDefaults().catch(() => undefined))?.values;
   }
 
   private async identifyByAccessKey(accessKey: string): Promise<void> {

@@ -17,8 +17,8 @@ import { FOLDER, findTemplates, type Picked } from "../writing/find-templates.ts
 import { newsTags } from "../writing/news-tags.ts";
 import { Picks, readPicked } from "../writing/picked-templates.ts";
 
-function pathsOf({ templates, settings, stored }: Needs): Promise<{ path: Finder; words: Words }[]> {
-  const paths = settings.languages.map(async (language) => ({
+function pathsOf({ templates, stored }: Needs): Promise<{ path: Finder; words: Words }[]> {
+  const paths = templates.languages().map(async (language) => ({
     path: await stored.ahead(templates.pathFor(language)),
     words: templates.wordsFor(language),
   }));

@@ -1,10 +1,10 @@
 import type { MailPreferences } from "@lacewing/contracts";
-import { differences, events, ops } from "@lacewing/contracts";
+import { differences, events, ops, refused, usualMailPreferences } from "@lacewing/contracts";
 import type { Handler, Runtime } from "@lacewing/service";
-import { cached, defineModel, handle, idOf } from "@lacewing/service";
+import { type Bus, cached, defineModel, handle, idOf } from "@lacewing/service";
 import type { Needs, Sources } from "../needs.ts";
 import { Deliveries, DIGEST } from "../queue/delivery-model.ts";
-import { nextDigestTime, usualPreferences } from "./wanted.ts";
+import { nextDigestTime } from "./wanted.ts";
 
 /** By person. Whoever has none has the usual ones. */
 const Chosen = defineModel<{ _id: string; preferences: MailPreferences }>("preferences", {
@@ -12,23 +12,36 @@ const Chosen = defineModel<{ _id: string; preferences: MailPreferences }>("prefe
   preferences: Object,
 });
 
+async function siteDefaults({ client }: Bus): Promise<{ usual: MailPreferences; locked: boolean }> {
+  const { mail, values, locked } = await client.call(ops.getPreferenceDefaults, {});
+  return { usual: { ...usualMailPreferences, ...mail, timeZone: values.timeZone }, locked: locked.includes("mail") };
+}
+
 export function cachedPreferences({ db, bus }: Runtime): Sources["preferencesOf"] {
-  return cached(bus, [events.mailPreferencesChanged], async () => {
-    const all = new Map((await Chosen(db).find().lean()).map(({ _id, preferences }) => [_id, preferences]));
-    return (person: string) => all.get(person) ?? usualPreferences;
+  return cached(bus, [events.mailPreferencesChanged, events.preferenceDefaultsChanged], async () => {
+    const { usual, locked } = await siteDefaults(bus);
+    const all = new Map(
+      (locked ? [] : await Chosen(db).find().lean()).map(({ _id, preferences }) => [_id, preferences]),
+    );
+    return (person: string) => all.get(person) ?? usual;
   });
 }
 
 export const preferenceHandlers: Handler<Needs>[] = [
-  handle(ops.getMailPreferences, async ({ db }, caller) => {
-    const chosen = await Chosen(db).findById(idOf(caller)).lean();
-    return chosen?.preferences ?? { ...usualPreferences, timeZone: caller.timeZone };
+  handle(ops.getMailPreferences, async ({ db, bus }, caller) => {
+    const [{ usual, locked }, chosen] = await Promise.all([
+      siteDefaults(bus),
+      Chosen(db).findById(idOf(caller)).lean(),
+    ]);
+    return locked ? { ...usual, locked } : (chosen?.preferences ?? { ...usual, timeZone: caller.timeZone });
   }),
 
-  handle(ops.updateMailPreferences, async ({ db, transact, wakeSender }, caller, given) => {
+  handle(ops.updateMailPreferences, async ({ db, bus, transact, wakeSender }, caller, given) => {
     const id = idOf(caller);
+    const { usual, locked } = await siteDefaults(bus);
+    if (locked) throw refused("preferenceLocked", { field: "mail" });
     const preferences = await transact(async ({ session, emit }) => {
-      const before = (await Chosen(db).findById(id, null, { session }).lean())?.preferences ?? usualPreferences;
+      const before = (await Chosen(db).findById(id, null, { session }).lean())?.preferences ?? usual;
       const after = { ...before, ...given, wanted: { ...before.wanted, ...given.wanted }, timeZone: caller.timeZone };
       const changes = differences(before, after);
       if (changes.length === 0) return after;

@@ -1,17 +1,7 @@
 import type { ChangeKind, EntryView, MailPreferences, MailRelation } from "@lacewing/contracts";
-import { changeKinds, mailRelations } from "@lacewing/contracts";
+import { mailRelations } from "@lacewing/contracts";
 import { Cron } from "croner";
 import type { Reason } from "../queue/recipients.ts";
-
-export const usualPreferences: MailPreferences = {
-  wanted: Object.fromEntries(
-    mailRelations.map((relation) => [relation, [...changeKinds]]),
-  ) as MailPreferences["wanted"],
-  ownChanges: false,
-  digest: false,
-  digestHour: 8,
-  timeZone: "UTC",
-};
 
 const kindsByField = new Map<string, ChangeKind>([
   ["status", "status"],

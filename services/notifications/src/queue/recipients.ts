@@ -3,7 +3,15 @@ import type { Watch } from "../watching/watch-model.ts";
 
 /** Why someone gets a mail. Each has the message `mail.reason.<reason>`. */
 export type Reason =
-  "assignee" | "reporter" | "qaContact" | "cc" | "removed" | "asked" | "mentioned" | `watch-${Watch["kind"]}`;
+  | "assignee"
+  | "reporter"
+  | "qaContact"
+  | "cc"
+  | "removed"
+  | "asked"
+  | "mentioned"
+  | "extension"
+  | `watch-${Watch["kind"]}`;
 
 type Watched = Pick<Watch, "kind" | "target">;
 

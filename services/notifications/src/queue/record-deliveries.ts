@@ -8,6 +8,7 @@ import {
   isLinkBatch,
 } from "@lacewing/contracts";
 import { type Database, isDuplicateKey } from "@lacewing/service";
+import { withHookRecipients } from "../extensions/mail-hooks.ts";
 import type { Needs } from "../needs.ts";
 import { nextDigestTime } from "../preferences/wanted.ts";
 import { referencesOf, Watches } from "../watching/watch-model.ts";
@@ -90,7 +91,9 @@ export async function recordBugMail(needs: Needs, event: CloudEvent): Promise<vo
   if (batch) await Deliveries(db).updateMany({ batch, open: true }, { dueAt });
 
   const single: Delivery[] = [];
-  for (const [person, reasons] of recipientsOf(data, watches, preferencesOf(data.actor ?? "").ownChanges)) {
+  const usual = recipientsOf(data, watches, preferencesOf(data.actor ?? "").ownChanges);
+  const muted = watches.flatMap((watch) => (watch.muted ? watch.person : []));
+  for (const [person, reasons] of await withHookRecipients(needs, data, usual, muted)) {
     const [item, preferences] = [{ ...told, reasons }, preferencesOf(person)];
     if (preferences.digest)
       await addToBatch(db, event, item, { batch: DIGEST, person, dueAt: nextDigestTime(preferences) });

@@ -1,4 +1,5 @@
 import { isProblem } from "@lacewing/contracts";
+import { withMailHooks } from "../extensions/mail-hooks.ts";
 import type { Sources } from "../needs.ts";
 import { toMessage } from "../transport/message.ts";
 import { reasonOf, type Transport } from "../transport/transport.ts";
@@ -64,7 +65,8 @@ async function attempt(sources: Sources, transport: Transport, outages: Outages,
   if (outages.isPaused()) return {};
   let letter: Letter | undefined;
   try {
-    letter = await writers[delivery.kind](sources, delivery);
+    const written = await writers[delivery.kind](sources, delivery);
+    letter = written && (await withMailHooks(sources, delivery.kind, written));
   } catch (err) {
     if (isProblem(err, 503)) return { dueAt: after(1_000) };
     sources.log.error({ err, mail: delivery._id }, "A mail could not be written");

@@ -35,6 +35,7 @@ export function toMessage(
     references: thread,
     inReplyTo: thread,
     headers: {
+      ...Object.fromEntries(Object.entries(letter.headers ?? {}).map(([name, value]) => [name, headerText(value)])),
       "Auto-Submitted": "auto-generated",
       "X-Auto-Response-Suppress": "All",
       "Content-Language": letter.words.language,

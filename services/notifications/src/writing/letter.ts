@@ -20,6 +20,8 @@ export interface Letter extends Wording {
   attachments?: { filename: string; contentType: string; content: Buffer }[];
   /** Headers to filter on, each named without its `X-Lacewing-`. */
   filters: Record<string, string | null>;
+  /** What extensions add, by their whole names. */
+  headers?: Record<string, string>;
   disclosed: Disclosure[];
   /** What in it must be stored nowhere. */
   secret?: string;

@@ -1,5 +1,6 @@
 import { canEditComponents, hasRight } from "@lacewing/access";
 import { type InputOf, notFound, ops, type Product, type ProductView, refused } from "@lacewing/contracts";
+import { entryFormsOf } from "../../bugs/entry-forms.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
 import { requireSection } from "../sections.ts";
@@ -25,7 +26,7 @@ async function showForm(page: Page, product: ProductView | null): Promise<void> 
     throw refused("rightNeeded", { right: "settings" });
   }
   const groups = (await page.gateway.directory()).groups.map(({ name }) => name).sort();
-  await page.render("admin/products/edit", { product, groups, canConfigure: true });
+  await page.render("admin/products/edit", { product, groups, entryForms: entryFormsOf(page), canConfigure: true });
 }
 
 function detailsOf({ form }: Page): Omit<InputOf<typeof ops.createProduct>, "key"> {
@@ -35,6 +36,7 @@ function detailsOf({ form }: Page): Omit<InputOf<typeof ops.createProduct>, "key
     visibility: (form.optional("visibility") ?? "signedIn") as Product["visibility"],
     groups: form.all("groups"),
     voting: form.has("voting"),
+    entryForm: form.optional("entryForm") ?? null,
   };
 }
 

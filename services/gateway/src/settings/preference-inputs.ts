@@ -1,0 +1,60 @@
+import {
+  type MailPreferences,
+  mailRelations,
+  type PreferenceChoices,
+  type Preferences,
+  preferenceNames,
+  themes,
+  timeFormats,
+} from "@lacewing/contracts";
+import { skinsOf, timesFor } from "@lacewing/templating";
+import type { Form } from "../pages/form.ts";
+import type { Page } from "../pages/page.ts";
+
+/** What `settings/preferences` offers for each preference, by its name. */
+export function preferenceOptions(
+  page: Page,
+  held: Partial<Preferences>,
+): Record<string, { value: string; text: string }[]> {
+  const { words, gateway, caller } = page;
+  const example = new Date(Date.now() - 3 * 3_600_000).toISOString();
+  const named = (values: readonly string[], textOf: (value: string) => string) =>
+    values.map((value) => ({ value, text: textOf(value) }));
+  return {
+    timeZone: named([...new Set(["UTC", held.timeZone ?? "UTC", ...Intl.supportedValuesOf("timeZone")])], String),
+    timeFormat: timeFormats.map((value) => ({
+      value,
+      text: timesFor(words.language, caller.timeZone, value).relative(example),
+    })),
+    // Each in its own words, for someone who cannot read the page.
+    language: named(
+      gateway.templates.languages(),
+      (value) => new Intl.DisplayNames(value, { type: "language" }).of(value) ?? value,
+    ),
+    theme: named(themes, (value) => page.t(`theme.${value}`)),
+    skin: named(
+      skinsOf(gateway.settings.home).map(({ name }) => name),
+      (name) => (words.has(`skin.${name}`) ? page.t(`skin.${name}`) : name),
+    ),
+  };
+}
+
+/** An empty input goes back to the default. A locked one is not sent. */
+export function sentPreferences(form: Form): PreferenceChoices {
+  return Object.fromEntries(
+    preferenceNames.filter((name) => form.has(name)).map((name) => [name, form.optional(name) ?? null]),
+  );
+}
+
+export function sentMailChoices(
+  form: Form,
+): Omit<MailPreferences, "timeZone" | "digestHour"> & { digestHour?: number } {
+  return {
+    wanted: Object.fromEntries(
+      mailRelations.map((relation) => [relation, form.all(relation)]),
+    ) as MailPreferences["wanted"],
+    ownChanges: form.has("ownChanges"),
+    digest: form.optional("digestHour") !== undefined,
+    digestHour: form.optional("digestHour") ? Number(form.text("digestHour")) : undefined,
+  };
+}
