@@ -58,7 +58,7 @@ test("it shows progress, and ends with counts and a reason for each thing skippe
   );
   expect(first.stdout).toContain("Created 1 product, 3 people, 1 group, 3 fields");
   expect(first.stdout).toContain("one.xml: bug 70 was not found");
-  expect(first.stdout).toContain("LICENSE: not a Bugzilla XML export");
+  expect(first.stdout).toContain("LICENSE: not an export");
 });
 
 test("a bug keeps its number, people, times, links and fields, known or not", async () => {

@@ -2,21 +2,8 @@ import { randomBytes } from "node:crypto";
 import { buffer } from "node:stream/consumers";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { readExport } from "../../services/bugs/src/import/read-export.ts";
-import { temporaryFolder } from "../harness/index.ts";
 import { attachmentXml, bugXml, commentXml, exportXml } from "./exports.ts";
-
-async function read(content, { options = {}, chunk = 7 } = {}) {
-  const whole = Buffer.from(content);
-  async function* bytes() {
-    for (let start = 0; start < whole.length; start += chunk) yield whole.subarray(start, start + chunk);
-  }
-  const [bugs, notes] = [[], []];
-  const note = (kind, code, parameters) => notes.push({ kind, code, ...parameters });
-  for await (const bug of readExport({ name: "x.xml", bytes: bytes() }, options, temporaryFolder(), note))
-    bugs.push(bug);
-  return { bugs, notes };
-}
+import { read } from "./read.ts";
 
 const summary = "Entwürfe – “größer” €";
 const sample = (head) =>

@@ -1,4 +1,5 @@
 import { ops, serviceNames } from "@lacewing/contracts";
+import { expect } from "vitest";
 import { ok, startTracker } from "./tracker.ts";
 
 /** A site on which every page has something to show. */
@@ -43,7 +44,13 @@ export async function furnishSite() {
   );
   await site.mail.waitFor(({ subject }) => subject.includes("WEB-1"));
 
+  const webhook = await ok(admin.post("/webhooks", { url: `${site.url}/hook`, active: false }));
+  await ok(admin.post("/repositories", { name: "shop", account: "sam" }));
+  const staged = await ok(admin.post("/staged-imports?name=list.csv", "ID,Summary,Shop\n70,It hums,North\nTotal"));
+  await expect.poll(async () => (await ok(admin.get(`/staged-imports/${staged.id}`))).state).toBe("previewed");
   const values = {
+    "integrations/id": [webhook.id],
+    "import/id": [staged.id],
     extension: ["none"],
     ...{ bug: ["WEB-1"], comment: [comment.id], attachment: [1], product: ["WEB"], search: [search.id] },
     ...{ "reports/kind": ["counts", "burndown"], "templates/kind": ["relnotes"] },

@@ -1,6 +1,7 @@
 import { product } from "@lacewing/service/boot";
 import { Command } from "commander";
 import { addMailInCommand } from "./commands/mail-in-command.ts";
+import { addNatsCommands } from "./commands/nats-commands.ts";
 import { addResetAdminCommand } from "./commands/reset-admin-command.ts";
 import { addServeCommand } from "./commands/serve-command.ts";
 import { addStartCommand } from "./commands/start-command.ts";
@@ -17,6 +18,7 @@ addReleaseNotesCommand(program);
 addMailInCommand(program);
 addResetAdminCommand(program);
 addCustomisingCommands(program);
+addNatsCommands(program);
 
 await program.parseAsync().catch(reportFailure);
 await exit();

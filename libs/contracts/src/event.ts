@@ -56,3 +56,7 @@ export function differences(before: object, after: object): ConfigurationChange[
     .map((field) => ({ field, from: old.get(field) ?? null, to: now.get(field) ?? null }))
     .filter(({ from, to }) => JSON.stringify(from) !== JSON.stringify(to));
 }
+
+export function streamOf(service: ServiceName): string {
+  return `LACEWING_${service.toUpperCase()}`;
+}

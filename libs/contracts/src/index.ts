@@ -12,6 +12,8 @@ export * from "./catalog/rule.ts";
 export * from "./catalog/rule-operations.ts";
 export * from "./event.ts";
 export * from "./import/index.ts";
+export * from "./integrations/repository-operations.ts";
+export * from "./integrations/webhook-operations.ts";
 export * from "./limits.ts";
 export * from "./local-time.ts";
 export * from "./mail/index.ts";

@@ -6,6 +6,8 @@ import { productOperations } from "./catalog/product-operations.ts";
 import { ruleOperations } from "./catalog/rule-operations.ts";
 import { extensionOperations } from "./extension-operations.ts";
 import { importOperations } from "./import/index.ts";
+import { repositoryEvents, repositoryOperations } from "./integrations/repository-operations.ts";
+import { webhookEvents, webhookOperations } from "./integrations/webhook-operations.ts";
 import { mailEvents, mailOperations } from "./mail/index.ts";
 import { type Operation, serviceNames } from "./operation.ts";
 import { groupOperations } from "./people/group-operations.ts";
@@ -33,6 +35,8 @@ export const ops = {
   ...reportOperations,
   ...chartOperations,
   ...extensionOperations,
+  ...webhookOperations,
+  ...repositoryOperations,
   ...preferenceDefaultOperations,
 };
 
@@ -43,6 +47,8 @@ export const events = {
   ...mailEvents,
   ...templateEvents,
   ...reportEvents,
+  ...webhookEvents,
+  ...repositoryEvents,
 };
 
 export const storingServices = serviceNames.filter((name) => name !== "gateway");

@@ -13,6 +13,8 @@ export const parkedEvent = z.object({
 });
 export type ParkedEvent = z.infer<typeof parkedEvent>;
 
+const portableRecord = z.object({ collection: z.string(), data: z.record(z.string(), z.unknown()) });
+
 /** What each service that stores data answers besides its own operations. */
 export function runtimeOperations(service: ServiceName) {
   return operations(service, {
@@ -34,6 +36,18 @@ export function runtimeOperations(service: ServiceName) {
       input: z.strictObject({ position: z.number() }),
       output: cloudEvent,
       errors: [404],
+    },
+    readPortable: {
+      summary: "What an export holds of this service's data, as Extended JSON",
+      access: "internal",
+      input: nothing,
+      output: z.object({ items: z.array(portableRecord) }),
+    },
+    writePortable: {
+      summary: "Store those of an export's records that are not there yet",
+      access: "internal",
+      input: z.strictObject({ items: z.array(portableRecord) }),
+      output: nothing,
     },
     listParkedEvents: {
       summary: `The events that ${service} has given up on`,

@@ -45,3 +45,5 @@ export function placed<Item extends { id: string }>(all: Item[], item: Item, pos
 export function nameKey(name: string): string {
   return name.trim().normalize("NFC").toLowerCase();
 }
+
+export const webAddress = z.url({ protocol: /^https?$/, error: "webAddressForm" }).max(limits.line);

@@ -6,6 +6,7 @@ export type { CallOptions, Client } from "./calls/client.ts";
 export { type Call, type Download, type Handler, handle, handleDownload, idOf } from "./calls/handler.ts";
 export type { ConsumerDefinition, RunningConsumer } from "./events/consumer.ts";
 export { readEvents, type Transaction } from "./events/outbox.ts";
+export { guardedRequest } from "./http/guarded-request.ts";
 export { healthRoutes, listen } from "./http/listen.ts";
 export { createKeyedQueue, type KeyedQueue } from "./keyed-queue.ts";
 export { connectOperator, type Operator } from "./operator.ts";

@@ -15,6 +15,7 @@ import { healthRoutes, listen } from "./http/listen.ts";
 import type { ConnectedSettings } from "./settings/settings-schema.ts";
 import { connectDatabase, type Database } from "./storage/database.ts";
 import { type Migration, migrate } from "./storage/migrations.ts";
+import { portableHandlers } from "./storage/portable.ts";
 import { createLogger, type Logger } from "./telemetry/logger.ts";
 
 /** What a service that stores data runs on. */
@@ -40,6 +41,8 @@ export interface RunningService {
 interface ServiceDefinition<Needs> {
   name: ServiceName;
   migrations: Migration[];
+  /** The collections that an export takes as they are. */
+  portable: string[];
   /** Builds what the handlers get as their first argument, and starts consumers and background work. */
   setUp(runtime: Runtime): Needs | Promise<Needs>;
   handlers: Handler<Needs>[];
@@ -60,7 +63,7 @@ function runtimeHandlers(name: ServiceName, runtime: Runtime, url: string): Hand
 
 export async function runService<Needs>(
   settings: ConnectedSettings,
-  { name, migrations, setUp, handlers }: ServiceDefinition<Needs>,
+  { name, migrations, portable, setUp, handlers }: ServiceDefinition<Needs>,
 ): Promise<RunningService> {
   const log = createLogger(name, settings);
   const steps: (() => unknown)[] = [];
@@ -108,6 +111,7 @@ export async function runService<Needs>(
     const endpoints = [
       ...handlers,
       ...runtimeHandlers(name, runtime, server.url),
+      ...portableHandlers(name, db, portable),
       ...parkedEventHandlers(name, db, async (consumer, position) => consumers.get(consumer)?.redo(position)),
     ].map((handler) => toEndpoint(handler, needs, verify, log));
     const streams = endpoints.filter(({ op }) => op.stream);

@@ -1,4 +1,5 @@
 export { type CommentLinks, commentHtml } from "./comment-html.ts";
+export { importSummary } from "./import-summary.ts";
 export { languagesIn } from "./languages.ts";
 export { bytesOf, cacheByFile, type Finder, isSafe, LookupPath, type TemplateFile } from "./lookup-path.ts";
 export { flatten, TemplateError, type ViewData } from "./pages/compile-page.ts";

@@ -24,6 +24,7 @@ import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
 import { editPeopleHandlers } from "./people/edit-people.ts";
 import { foreignPeopleHandlers } from "./people/foreign-people.ts";
+import { portablePeopleHandlers } from "./people/portable-people.ts";
 import { loadPreferenceDefaults, preferenceDefaultHandlers } from "./people/preferences.ts";
 import { profileHandlers } from "./people/profile.ts";
 import { readPeopleHandlers } from "./people/read-people.ts";
@@ -36,6 +37,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
   return runService<Needs>(settings, {
     name: "auth",
     migrations,
+    portable: ["preferenceDefaults"],
     async setUp(runtime) {
       const signingKey = await loadSigningKey(runtime.db);
       const loggers = await createLoggers(runtime);
@@ -71,6 +73,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
       ...readPeopleHandlers,
       ...editPeopleHandlers,
       ...foreignPeopleHandlers,
+      ...portablePeopleHandlers,
       ...profileHandlers,
       ...preferenceDefaultHandlers,
       ...groupHandlers,

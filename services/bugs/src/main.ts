@@ -1,4 +1,4 @@
-import { events } from "@lacewing/contracts";
+import { events, ops } from "@lacewing/contracts";
 import { watchExtensions } from "@lacewing/extensions";
 import {
   type ConnectedSettings,
@@ -6,6 +6,7 @@ import {
   cachedCatalog,
   cachedDirectory,
   createKeyedQueue,
+  handleDownload,
   type RunningService,
   type Runtime,
   repeat,
@@ -15,6 +16,7 @@ import { attachmentHandlers } from "./attachments/attachment-handlers.ts";
 import { readBugHandlers } from "./bugs/read-bug.ts";
 import { loadCatalog } from "./catalog/catalog-models.ts";
 import { commentHandlers } from "./comments/comment-handlers.ts";
+import { repositoryHandlers } from "./commits/repository-handlers.ts";
 import { editingHandlers } from "./editing/editing-handlers.ts";
 import { eventHandlers } from "./events/list-events.ts";
 import { withExtensionFields } from "./extensions/extension-fields.ts";
@@ -22,10 +24,12 @@ import { extensionStorageHandlers } from "./extensions/extension-storage.ts";
 import { fieldHandlers } from "./fields/field-handlers.ts";
 import { historyHandlers } from "./history/read-history.ts";
 import { importHandlers } from "./import/import-handlers.ts";
+import { runStagedImports, stagedImportHandlers } from "./import/staged-imports.ts";
 import { dependencyHandlers } from "./links/dependency-tree.ts";
 import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
 import { optionHandlers } from "./options/option-handlers.ts";
+import { exportSite } from "./portable/export-site.ts";
 import { productHandlers } from "./products/product-handlers.ts";
 import { ruleHandlers } from "./rules/rule-handlers.ts";
 import { loadRules } from "./rules/rule-model.ts";
@@ -45,13 +49,17 @@ function setUp(runtime: Runtime): Needs {
   runtime.onStop(
     repeat({ name: "Looking for extensions", log, everyMs: 1_000 }, async () => void (await hooks())).stop,
   );
-  return { ...basics, hooks };
+  const needs = { ...basics, hooks, wakeImports: () => imports.wake() };
+  const imports = runStagedImports(needs);
+  runtime.onStop(imports.stop);
+  return needs;
 }
 
 export function start(settings: ConnectedSettings): Promise<RunningService> {
   return runService<Needs>(settings, {
     name: "bugs",
     migrations,
+    portable: ["savedSearches", "extensionValues"],
     setUp,
     handlers: [
       ...extensionStorageHandlers,
@@ -69,6 +77,9 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
       ...searchHandlers,
       ...eventHandlers,
       ...importHandlers,
+      ...stagedImportHandlers,
+      handleDownload(ops.exportSite, exportSite),
+      ...repositoryHandlers,
     ],
   });
 }

@@ -9,6 +9,8 @@ export interface Needs extends Runtime {
   rules: Cached<Rule[]>;
   queue: KeyedQueue;
   hooks(): Promise<Hooks>;
+  /** Has this instance look for a staged import to run. */
+  wakeImports(): void;
 }
 
 /** A caller, with the reference data that decides what they see and may change. */

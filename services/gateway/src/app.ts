@@ -3,6 +3,7 @@ import compression from "compression";
 import express, { type Express } from "express";
 import helmet from "helmet";
 import { apiRouter } from "./api/api-router.ts";
+import { restRouter } from "./bugzilla/rest-router.ts";
 import type { Gateway } from "./gateway.ts";
 import { allPages } from "./pages/all-pages.ts";
 import { pageRouter } from "./pages/page-router.ts";
@@ -47,6 +48,7 @@ export function createApp(gateway: Gateway): Express {
     next();
   });
   app.use("/api/v1", apiRouter(gateway));
+  app.use(["/rest", "/rest.cgi"], restRouter(gateway));
   app.use(pageRouter(gateway, allPages));
   return app;
 }

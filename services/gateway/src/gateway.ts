@@ -11,6 +11,8 @@ export interface Gateway {
   settings: Settings;
   log: Logger;
   bus: Bus;
+  /** Aborts when the gateway begins to stop. */
+  stopping: AbortSignal;
   templates: Templates;
   extensions: Extensions;
   addresses: Addresses;

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { events, ops } from "@lacewing/contracts";
 import { watchExtensions } from "@lacewing/extensions";
 import {
@@ -21,7 +22,10 @@ export async function start(settings: ConnectedSettings): Promise<RunningService
   const bus = await connectBus("gateway", settings.natsUrl, log);
   try {
     const templates = createTemplates(settings, (message) => log.warn(message));
+    const stopping = new AbortController();
+    setMaxListeners(0, stopping.signal);
     const app = createApp({
+      stopping: stopping.signal,
       settings,
       log,
       bus,
@@ -38,7 +42,13 @@ export async function start(settings: ConnectedSettings): Promise<RunningService
     });
     const variables = { host: "LACEWING_HOST", port: "LACEWING_PORT" };
     const server = await listen(app, { host: settings.host, port: settings.port, variables });
-    return { url: server.url, stop: () => server.close().then(bus.close) };
+    return {
+      url: server.url,
+      stop() {
+        stopping.abort();
+        return server.close().then(bus.close);
+      },
+    };
   } catch (error) {
     await bus.close();
     throw error;

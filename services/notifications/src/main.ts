@@ -21,6 +21,8 @@ import { startSender } from "./queue/sender.ts";
 import { openMailFolder } from "./transport/mail-folder.ts";
 import { openSmtp } from "./transport/smtp.ts";
 import { watchHandlers } from "./watching/watch-handlers.ts";
+import { startWebhooks } from "./webhooks/deliver-webhooks.ts";
+import { webhookHandlers } from "./webhooks/webhook-handlers.ts";
 
 async function setUp(runtime: Runtime): Promise<Needs> {
   const { settings, bus, log } = runtime;
@@ -34,6 +36,7 @@ async function setUp(runtime: Runtime): Promise<Needs> {
     extensions: watchExtensions(runtime),
     replyKey: await loadReplyKey(runtime.db),
     wakeSender: () => sender.wake(),
+    wakeWebhooks: () => webhooks.wake(),
   };
   const transport = settings.smtpUrl ? openSmtp(settings.smtpUrl) : openMailFolder(settings.home);
   runtime.onStop(transport.close);
@@ -42,13 +45,17 @@ async function setUp(runtime: Runtime): Promise<Needs> {
   const bugEvents = runtime.consume({ name: "mail", source: "bugs", handle: (event) => recordBugMail(needs, event) });
   const sender = startSender(needs, transport, bugEvents);
   runtime.onStop(sender.stop);
+  const webhooks = startWebhooks(runtime);
+  runtime.onStop(webhooks.stop);
   if (settings.imapUrl)
     runtime.onStop((await import("./incoming/read-mailbox.ts")).readMailbox(needs, settings.imapUrl).stop);
   return needs;
 }
 
 export function start(settings: ConnectedSettings): Promise<RunningService> {
+  const portable = ["watches", "preferences", "templates", "pickedTemplates", "productAddresses"];
   const handlers = [
+    ...webhookHandlers,
     ...watchHandlers,
     ...mailHandlers,
     ...templateHandlers,
@@ -56,5 +63,5 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
     ...preferenceHandlers,
     ...incomingHandlers,
   ];
-  return runService(settings, { name: "notifications", migrations, setUp, handlers });
+  return runService(settings, { name: "notifications", migrations, portable, setUp, handlers });
 }

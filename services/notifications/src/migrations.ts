@@ -3,6 +3,7 @@ import { ProductAddresses } from "./incoming/addresses.ts";
 import { Receipts } from "./incoming/receipt-model.ts";
 import { Deliveries } from "./queue/delivery-model.ts";
 import { Watches } from "./watching/watch-model.ts";
+import { WebhookDeliveries } from "./webhooks/webhook-model.ts";
 
 export const migrations: Migration[] = [
   {
@@ -30,6 +31,17 @@ export const migrations: Migration[] = [
         { key: { expiresAt: 1 }, expireAfterSeconds: 0 },
       ]);
       await ProductAddresses(db).collection.createIndexes([{ key: { address: 1 }, unique: true }]);
+    },
+  },
+  {
+    version: 3,
+    name: "index the deliveries of webhooks",
+    async up(db) {
+      await WebhookDeliveries(db).collection.createIndexes([
+        { key: { webhook: 1, position: -1 }, unique: true },
+        { key: { webhook: 1, state: 1, dueAt: 1 } },
+        { key: { expiresAt: 1 }, expireAfterSeconds: 0 },
+      ]);
     },
   },
 ];

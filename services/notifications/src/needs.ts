@@ -18,4 +18,5 @@ export interface Sources extends Runtime {
 export interface Needs extends Sources {
   /** Has this instance look for due mail now. */
   wakeSender(): void;
+  wakeWebhooks(): void;
 }

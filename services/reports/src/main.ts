@@ -34,6 +34,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
   return runService<Needs>(settings, {
     name: "reports",
     migrations,
+    portable: ["savedReports", "templates"],
     setUp(runtime) {
       runtime.onStop(announceDueReports(runtime).stop);
       return {

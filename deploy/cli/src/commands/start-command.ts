@@ -1,6 +1,7 @@
 import { loadSettings, serviceNames, startTelemetry } from "@lacewing/service/boot";
 import type { Command } from "commander";
 import { claimHome } from "../installation/claim-home.ts";
+import { urlAs } from "../servers/service-users.ts";
 import { checkAddress } from "./check-address.ts";
 import { loadService } from "./load-service.ts";
 import { provideKeycloak, provideServers } from "./provide-servers.ts";
@@ -24,7 +25,9 @@ async function startEverything(lifetime: Lifetime, sso: boolean): Promise<void> 
   for (const name of serviceNames) {
     lifetime.signal.throwIfAborted();
     console.log(`Starting ${name}…`);
-    const service = await (await loadService[name]()).start(settings);
+    // On the embedded bus each service has a user of its own, as it would in a cluster.
+    const natsUrl = given.natsUrl ?? urlAs(settings.natsUrl, name);
+    const service = await (await loadService[name]()).start({ ...settings, natsUrl });
     lifetime.onStop(() => service.stop());
   }
 

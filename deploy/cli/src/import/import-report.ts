@@ -1,5 +1,6 @@
-import type { ImportCounts, ImportNote } from "@lacewing/contracts";
+import type { ImportCounts, ImportNote, ImportResult } from "@lacewing/contracts";
 import type { Words } from "@lacewing/templating";
+import { importSummary } from "@lacewing/templating";
 
 /** A warning that many files share is listed for this many, and counted for the rest. */
 const WARNINGS_OF_A_KIND = 20;
@@ -20,16 +21,18 @@ function noteLines({ t }: Words, notes: ImportNote[], kind: ImportNote["kind"]):
 }
 
 export function importReport(words: Words, counts: ImportCounts, notes: ImportNote[]): string {
-  const { t } = words;
-  const { products, ...others } = counts;
-  // `bugs` and `products` are terms in a message.
-  const values = { ...others, bugs: words.terms.bugs, bugCount: counts.bugs, productCount: products };
-  return [
-    ...(["warning", "skipped", "failed"] as const).flatMap((kind) => noteLines(words, notes, kind)),
-    "",
-    t("import.imported", values),
-    t("import.created", values),
-    ...(counts.alreadyImported > 0 ? [t("import.alreadyImported", values)] : []),
-    ...(counts.groups > 0 ? [t("import.groupsAreEmpty")] : []),
-  ].join("\n");
+  const listed = (["warning", "skipped", "failed"] as const).flatMap((kind) => noteLines(words, notes, kind));
+  return [...listed, "", ...importSummary(words, counts)].join("\n");
+}
+
+export function dryRunReport({ t }: Words, { columns, preview }: ImportResult): string {
+  const lines = [
+    ...(columns.length > 0
+      ? ["", t("imports.columns"), ...columns.map(({ name, target }) => `  ${name} → ${target}`)]
+      : []),
+    ...(preview.length > 0
+      ? ["", t("imports.firstBugs"), ...preview.map((bug) => `  ${Object.values(bug).join(" | ")}`)]
+      : []),
+  ];
+  return [...lines.map(printable), "", t("import.dryRun")].join("\n");
 }

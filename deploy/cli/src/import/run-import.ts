@@ -1,66 +1,101 @@
+import { randomUUID } from "node:crypto";
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import {
-  type ImportCounts,
   type ImportNote,
   type ImportOptions,
+  type ImportResult,
+  importProgressSubject,
   isProblem,
-  noImportCounts,
   ops,
 } from "@lacewing/contracts";
-import { connectOperator, loadSettings, type Operator, StartError } from "@lacewing/service";
-import { createTemplates, type Words } from "@lacewing/templating";
-import { findInstallation } from "../installation/find-installation.ts";
-import { importReport } from "./import-report.ts";
+import { StartError } from "@lacewing/service";
+import { asOperator, type Operating } from "../installation/as-operator.ts";
+import { writeOutput } from "../write-output.ts";
+import { dryRunReport, importReport } from "./import-report.ts";
 import { type InputFile, listFiles } from "./list-files.ts";
-import { inGroups, packFiles } from "./pack-files.ts";
+import { packFiles } from "./pack-files.ts";
 import { progressBar } from "./progress-bar.ts";
 
-interface Outcome {
-  counts: ImportCounts;
-  notes: ImportNote[];
-}
+type Options = ImportOptions & { dryRun?: boolean; apiKey?: string };
 
 async function send(
-  { client, token }: Operator,
-  words: Words,
+  { client, token, nats, words }: Operating,
   files: InputFile[],
-  options: ImportOptions,
-  outcome: Outcome,
-) {
-  const bytes = files.reduce((sum, { size }) => sum + size, 0);
-  const reading = progressBar(words.t("import.reading"), bytes);
-  await client.upload(ops.surveyImport, options, packFiles(files, reading.advance), token);
+  { dryRun, apiKey: _, ...options }: Options,
+): Promise<ImportResult> {
+  const reading = progressBar(
+    words.t("import.reading"),
+    files.reduce((sum, { size }) => sum + size, 0),
+  );
+  const bytes = packFiles(files, reading.advance);
+  if (dryRun) return client.upload(ops.importBugs, { ...options, dryRun }, bytes, token).finally(reading.finish);
+  const { bugs } = await client.upload(ops.surveyImport, options, bytes, token);
   reading.finish();
 
-  const importing = progressBar(words.t("import.importing"), bytes);
-  for (const group of inGroups(files)) {
-    const { counts, notes } = await client.upload(ops.importBugs, options, packFiles(group, importing.advance), token);
-    for (const name of Object.keys(counts) as (keyof ImportCounts)[]) outcome.counts[name] += counts[name];
-    for (const note of notes) outcome.notes.push(note);
-  }
+  const [importing, progress] = [progressBar(words.t("import.importing"), bugs), randomUUID()];
+  let done = 0;
+  nats.subscribe(importProgressSubject(progress), {
+    callback(_error, message) {
+      importing.advance(Number(message.string()) - done);
+      done = Number(message.string());
+    },
+  });
+  const result = await client.upload(ops.importBugs, { ...options, progress }, packFiles(files), token);
   importing.finish();
+  return result;
+}
+
+/** A live Bugzilla is first copied into a file. */
+async function localPaths(
+  { client, token, words }: Operating,
+  paths: string[],
+  folder: string,
+  apiKey?: string,
+): Promise<string[]> {
+  const local: string[] = [];
+  for (const path of paths) {
+    if (!/^https?:\/\//i.test(path)) {
+      local.push(path);
+      continue;
+    }
+    console.error(words.t("import.fetching"));
+    const { body, filename } = await client.download(ops.fetchBugzilla, { url: path, apiKey }, token);
+    local.push(join(folder, `${local.length + 1}-${filename}`));
+    await writeOutput(body, local.at(-1));
+  }
+  return local;
 }
 
 /** Fails when something that holds bugs could not be imported, or when nothing given holds any. */
-export async function runImport(paths: string[], options: ImportOptions): Promise<void> {
-  const settings = await findInstallation(loadSettings(process.env));
-  const words = createTemplates(settings, console.error).wordsFor();
-  const outcome: Outcome = { counts: noImportCounts(), notes: [] };
-  const { counts, notes } = outcome;
-  const files = listFiles(paths, notes);
-
-  let operator: Operator | undefined;
-  try {
-    operator = await connectOperator(settings);
-    if (files.length > 0) await send(operator, words, files, options, outcome);
-  } catch (error) {
-    if (!isProblem(error)) throw error;
-    throw new StartError(`\n${words.describe(error)}${error.status >= 500 ? `\n${words.t("import.runAgain")}` : ""}`);
-  } finally {
-    await operator?.close();
-  }
-
-  console.log(importReport(words, counts, notes));
-  if (notes.some(({ kind }) => kind === "failed")) throw new StartError(words.t("import.incomplete"));
-  const stubs = notes.filter(({ code }) => code === "notFound" || code === "notExported");
-  if (counts.bugs + counts.alreadyImported + stubs.length === 0) throw new StartError(words.t("import.nothingFound"));
+export function runImport(paths: string[], options: Options): Promise<void> {
+  return asOperator(async (operating) => {
+    const { words } = operating;
+    const folder = await mkdtemp(join(tmpdir(), "lacewing-fetched-"));
+    const notes: ImportNote[] = [];
+    let result: ImportResult;
+    try {
+      result = await send(
+        operating,
+        listFiles(await localPaths(operating, paths, folder, options.apiKey), notes),
+        options,
+      );
+    } catch (error) {
+      if (isProblem(error) && error.status >= 500)
+        throw new StartError(`\n${words.describe(error)}\n${words.t("import.runAgain")}`);
+      throw error;
+    } finally {
+      await rm(folder, { recursive: true, force: true });
+    }
+    const { counts } = result;
+    notes.push(...result.notes);
+    console.log(importReport(words, counts, notes));
+    if (options.dryRun) console.log(dryRunReport(words, result));
+    if (notes.some(({ kind }) => kind === "failed")) throw new StartError(words.t("import.incomplete"));
+    const stubs = notes.filter(({ code }) => code === "notFound" || code === "notExported");
+    const found =
+      counts.bugs + counts.alreadyImported + counts.updated + counts.comments + counts.products + stubs.length;
+    if (found === 0 && notes.length > 0) throw new StartError(words.t("import.nothingFound"));
+  });
 }

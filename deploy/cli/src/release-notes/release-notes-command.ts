@@ -1,13 +1,9 @@
-import { createWriteStream } from "node:fs";
-import { rename, rm } from "node:fs/promises";
-import type { Readable } from "node:stream";
-import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isProblem, ops } from "@lacewing/contracts";
 import { StartError } from "@lacewing/service/boot";
 import { type Command, InvalidArgumentError } from "commander";
 import { asOperator } from "../installation/as-operator.ts";
-import { reasonOf } from "../reason-of.ts";
+import { writeOutput } from "../write-output.ts";
 
 interface Options {
   template?: string;
@@ -35,24 +31,6 @@ async function patiently<Result>(deadline: number, attempt: () => Promise<Result
   }
 }
 
-/** A pipeline never finds half a file. */
-async function save(body: Readable, file: string): Promise<void> {
-  const unfinished = `${file}.${process.pid}.part`;
-  try {
-    await pipeline(body, createWriteStream(unfinished));
-    await rename(unfinished, file);
-  } catch (error) {
-    await rm(unfinished, { force: true }).catch(() => {});
-    throw new StartError(`Cannot write ${file}: ${reasonOf(error).replace(unfinished, () => file)}`);
-  }
-}
-
-async function print(body: Readable): Promise<void> {
-  await pipeline(body, process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw new StartError(`The release notes broke off: ${reasonOf(error)}`);
-  });
-}
-
 async function writeReleaseNotes(
   product: string,
   { query: q, as: login, private: withPrivate, output, wait, ...rest }: Options,
@@ -66,7 +44,7 @@ async function writeReleaseNotes(
       const restricted = Boolean(person || withPrivate);
       return client.download(ops.getReleaseNotes, { product, q, restricted, ...rest }, token);
     });
-    await (output ? save(body, output) : print(body));
+    await writeOutput(body, output);
   });
 }
 

@@ -229,6 +229,7 @@ export const bugOperations = operations("bugs", {
       description: z.string().trim().max(limits.line).default(""),
       contentType: z.string().max(255).optional().describe("By default the request's Content-Type"),
       private: yesNo.default(false),
+      patch: yesNo.optional().describe("By default its name and type decide"),
       idempotencyKey,
     }),
     output: attachmentView,
@@ -260,20 +261,22 @@ export const bugOperations = operations("bugs", {
     errors: [404],
   },
   updateAttachment: {
-    summary: "Change an attachment's description, or its obsolete or private mark",
+    summary: "Change an attachment's description, its flags, or its obsolete or private mark",
     access: "signedIn",
     http: { method: "PATCH", path: "/attachments/{attachment}" },
     input: z.strictObject({
       attachment: z.coerce.number().int(),
       description: z.string().trim().max(limits.line).optional(),
       obsolete: z.boolean().optional(),
+      flags: z.array(z.string().max(limits.line)).max(100).optional().describe("All of them, each as `review?(sam)`"),
       private: z.boolean().optional(),
     }),
     output: attachmentView,
     errors: [403, 404],
   },
   listEvents: {
-    summary: "Events about the bugs that you may see, oldest first. Ask again with `cursor` to miss none",
+    summary:
+      "Events about the bugs that you may see, oldest first. Ask again with `cursor` to miss none, or accept text/event-stream",
     access: "signedIn",
     http: { method: "GET", path: "/events" },
     input: z.strictObject({

@@ -2,13 +2,14 @@ import { z } from "zod";
 import { isTimeZone } from "../local-time.ts";
 import { operations } from "../operation.ts";
 import { problemData } from "../problem.ts";
-import { nothing } from "../shapes.ts";
+import { instant, listOf, nothing, pageRequest, webAddress, yesNo } from "../shapes.ts";
 
 /** `comments` includes the descriptions. The last five count what the import had to create. */
 export const importCounts = z.object({
   files: z.number(),
   bugs: z.number(),
   alreadyImported: z.number(),
+  updated: z.number().describe("Bugs that were there already, and of which a newer export had more"),
   comments: z.number(),
   descriptions: z.number(),
   attachments: z.number(),
@@ -32,28 +33,158 @@ export const importNote = problemData.omit({ status: true }).extend({
 });
 export type ImportNote = z.infer<typeof importNote>;
 
+/** What a column of a table can be read as. `custom` makes a field of it. */
+export const columnTargets = [
+  ...[
+    "id",
+    "key",
+    "product",
+    "productKey",
+    "summary",
+    "description",
+    "comment",
+    "status",
+    "statusCategory",
+    "resolution",
+  ],
+  ...[
+    "reporter",
+    "reporterId",
+    "assignee",
+    "assigneeId",
+    "qaContact",
+    "cc",
+    "createdAt",
+    "updatedAt",
+    "closedAt",
+    "deadline",
+  ],
+  ...[
+    "component",
+    "version",
+    "milestone",
+    "priority",
+    "severity",
+    "platform",
+    "os",
+    "keywords",
+    "url",
+    "whiteboard",
+    "alias",
+  ],
+  ...["dependsOn", "blocks", "related", "duplicateOf", "private", "groups", "custom", "ignore"],
+] as const;
+export type ColumnTarget = (typeof columnTargets)[number];
+
+const importColumn = z.object({ name: z.string(), target: z.enum(columnTargets), example: z.string() });
+export type ImportColumn = z.infer<typeof importColumn>;
+
+export const importResult = z.object({
+  counts: importCounts,
+  notes: z.array(importNote),
+  columns: z.array(importColumn).describe("The columns of the tables that hold anything, and what each was read as"),
+  preview: z.array(
+    z.object({
+      reference: z.string(),
+      product: z.string(),
+      summary: z.string(),
+      status: z.string(),
+      createdAt: instant,
+    }),
+  ),
+});
+export type ImportResult = z.infer<typeof importResult>;
+
+/** The subject on which an import that was given a `progress` says how many bugs it has read. */
+export const importProgressSubject = (id: string): string => `lacewing.notices.bugs.progress.${id}`;
+
 export const importOptions = z.strictObject({
+  product: z.string().trim().max(200).optional().describe("For rows that name none"),
+  dateOrder: z.enum(["dmy", "mdy"]).optional().describe("For dates such as 03/04/2026"),
+  columns: z
+    .union([z.string().transform((one) => [one]), z.array(z.string())])
+    .pipe(z.array(z.string().regex(new RegExp(`^.+=(${columnTargets.join("|")})$`, "s"), { error: "columnForm" })))
+    .optional()
+    .describe("Each as HEADER=FIELD"),
   source: z.string().max(200).optional().describe("Tells apart trackers whose exports do not name them"),
   encoding: z.string().max(50).optional().describe("For files that declare none"),
   timeZone: z.string().refine(isTimeZone, { error: "timeZoneForm" }).optional().describe("For times that name none"),
 });
 export type ImportOptions = z.infer<typeof importOptions>;
 
+const stagedImport = z.object({
+  id: z.string(),
+  name: z.string(),
+  state: z.enum(["previewing", "previewed", "importing", "imported", "failed"]),
+  options: importOptions,
+  done: z.number().describe("Bugs read so far"),
+  total: z.number(),
+  result: importResult.nullable(),
+  createdAt: instant,
+});
+export type StagedImport = z.infer<typeof stagedImport>;
+
 export const importOperations = operations("bugs", {
   surveyImport: {
-    summary: "Keep the numbers in a tar archive of exports free. Call it for all of an import's files first",
+    summary: "Count the bugs in an export and keep their numbers free. Call it for all of an import's files first",
     access: "administrator",
     http: { method: "POST", path: "/imports/survey" },
     stream: "upload",
     input: importOptions,
-    output: nothing,
+    output: z.object({ bugs: z.number() }),
   },
   importBugs: {
-    summary: "Import a tar archive of Bugzilla XML files. No mail is sent",
+    summary: "Import a tar archive of exports, and answer when that is done. No mail is sent",
     access: "administrator",
     http: { method: "POST", path: "/imports" },
     stream: "upload",
-    input: importOptions,
-    output: z.object({ counts: importCounts, notes: z.array(importNote) }),
+    input: importOptions.extend({ dryRun: yesNo.default(false), progress: z.uuid().optional() }),
+    output: importResult,
+  },
+  stageImport: {
+    summary: "Upload one export or archive, and have it previewed in the background. Nothing is imported yet",
+    access: "administrator",
+    http: { method: "POST", path: "/staged-imports", status: 201 },
+    stream: "upload",
+    input: z.strictObject({ name: z.string().min(1).max(255) }),
+    output: stagedImport,
+  },
+  listStagedImports: {
+    summary: "The uploads of the last seven days, newest first",
+    access: "administrator",
+    http: { method: "GET", path: "/staged-imports" },
+    input: z.strictObject(pageRequest(50)),
+    output: listOf(stagedImport),
+  },
+  getStagedImport: {
+    summary: "An upload's progress, and its preview or result",
+    access: "administrator",
+    http: { method: "GET", path: "/staged-imports/{id}" },
+    input: z.strictObject({ id: z.string() }),
+    output: stagedImport,
+    errors: [404],
+  },
+  runStagedImport: {
+    summary: "Preview an upload with other options, or import it, in the background",
+    access: "administrator",
+    http: { method: "POST", path: "/staged-imports/{id}/runs" },
+    input: importOptions.extend({ id: z.string(), dryRun: z.boolean().default(false) }),
+    output: stagedImport,
+    errors: [404, 409],
+  },
+  fetchBugzilla: {
+    summary: "All that a key may see of a live Bugzilla, as JSON Lines to import",
+    access: "administrator",
+    http: { method: "POST", path: "/imports/bugzilla" },
+    stream: "download",
+    input: z.strictObject({ url: webAddress, apiKey: z.string().trim().max(200).default("") }),
+    output: z.never(),
+  },
+  exportSite: {
+    summary: "Everything on the site but its secrets, as JSON Lines that an empty site imports. Only the command may",
+    access: "internal",
+    stream: "download",
+    input: nothing,
+    output: z.never(),
   },
 });

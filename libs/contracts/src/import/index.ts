@@ -1,1 +1,2 @@
+export * from "./bugzilla-names.ts";
 export * from "./import-operations.ts";

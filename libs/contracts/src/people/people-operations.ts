@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { operations } from "../operation.ts";
 import { displayName, instant, listOf, nothing, pageRequest } from "../shapes.ts";
-import { role } from "./caller.ts";
+import { role, siteRights } from "./caller.ts";
 import { directoryData, directoryPerson } from "./directory.ts";
+import { preferences } from "./identity.ts";
 
 export const login = z
   .string()
@@ -36,7 +37,38 @@ const standing = {
 export const foreignPerson = z.object({ login: z.string(), name: z.string() });
 export type ForeignPerson = z.infer<typeof foreignPerson>;
 
+/** People and groups as an export holds them: by name, and without what signs anyone in. */
+export const portablePeople = z.object({
+  groups: z.array(
+    z.object({
+      ...{ name: displayName, description: z.string(), role, productRoles: z.record(z.string(), role) },
+      ...{ rights: z.array(z.enum(siteRights)), componentProducts: z.array(z.string()) },
+    }),
+  ),
+  people: z.array(
+    z.object({
+      ...{ login, name: z.string(), email: email.nullable(), disabled: z.boolean(), role, administrator: z.boolean() },
+      ...{ productRoles: z.record(z.string(), role), groups: z.array(z.string()), preferences: preferences.partial() },
+      foreign: foreignPerson.optional(),
+    }),
+  ),
+});
+export type PortablePeople = z.infer<typeof portablePeople>;
+
 export const peopleOperations = operations("auth", {
+  exportPeople: {
+    summary: "All people and groups, for an export",
+    access: "internal",
+    input: nothing,
+    output: portablePeople,
+  },
+  importPeople: {
+    summary: "Create those of an export's people and groups that are not there yet. Answers the people's ids, in order",
+    access: "internal",
+    input: portablePeople,
+    output: z.object({ ids: z.array(z.string()), people: z.number(), groups: z.number() }),
+    timeoutMs: 60_000,
+  },
   createUser: {
     summary: "Create a person. Without a password they are invited by mail",
     access: "people",

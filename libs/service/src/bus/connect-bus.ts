@@ -55,6 +55,8 @@ export async function connectBus(name: string, natsUrl: string, log: Logger): Pr
       if (status.type === "disconnect") {
         connected = false;
         log.warn("Lost the connection to NATS");
+      } else if (status.type === "error") {
+        log.error({ err: status.error }, "NATS refused something");
       } else if (status.type === "reconnect") {
         connected = true;
         log.info("Connected to NATS again");

@@ -18,6 +18,8 @@ function bodyOf(request: Request): PassThrough {
 export function serveStreams(endpoints: Endpoint[], log: Logger): RequestHandler {
   return async (request, response) => {
     const body = bodyOf(request);
+    // An import can work for a long time after its last byte has come.
+    request.socket.setTimeout(0);
     try {
       const endpoint = endpoints.find(({ op }) => op.name === request.params.name);
       if (!endpoint) throw notFound("noSuchPage");

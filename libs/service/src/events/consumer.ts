@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type CloudEvent, isProblem, runtimeOperations, type ServiceName } from "@lacewing/contracts";
+import { type CloudEvent, isProblem, runtimeOperations, type ServiceName, streamOf } from "@lacewing/contracts";
 import {
   AckPolicy,
   type Consumer,
@@ -17,7 +17,7 @@ import type { Logger } from "../telemetry/logger.ts";
 import { inSpan } from "../telemetry/spans.ts";
 import { advanceCheckpoint, type Checkpoint, readCheckpoint, resetCheckpoint } from "./checkpoints.ts";
 import { park } from "./parked-events.ts";
-import { hasCode, streamOf } from "./relay.ts";
+import { hasCode } from "./relay.ts";
 
 export interface ConsumerDefinition {
   /** Stored, so it never changes. Letters and dashes. */

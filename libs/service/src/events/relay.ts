@@ -1,4 +1,5 @@
 import type { CloudEvent, ServiceName } from "@lacewing/contracts";
+import { streamOf } from "@lacewing/contracts";
 import { JetStreamApiCodes, JetStreamApiError, jetstream, jetstreamManager, StorageType } from "@nats-io/jetstream";
 import type { Bus } from "../bus/connect-bus.ts";
 import { type Repeating, repeat } from "../repeat.ts";
@@ -9,10 +10,6 @@ import { positionEvents, readEvents } from "./outbox.ts";
 const BATCH = 200;
 const LARGEST_EVENT_BYTES = 256 * 1_024;
 const CHECK_STREAM_MS = 5_000;
-
-export function streamOf(service: ServiceName): string {
-  return `LACEWING_${service.toUpperCase()}`;
-}
 
 export function hasCode(error: unknown, ...codes: number[]): boolean {
   return error instanceof JetStreamApiError && codes.includes(error.code);

@@ -1,3 +1,4 @@
+import ipaddr from "ipaddr.js";
 import { z } from "zod";
 import { defaultChain, fromVariable, levelsByLogger, logLevel, onOrOff, signInChain } from "./sign-in-settings.ts";
 
@@ -30,6 +31,12 @@ export const settingsSchema = z.strictObject({
   host: z.string().min(1).default("127.0.0.1"),
   baseUrl: baseUrl.optional(),
   trustedProxies: list.default([]),
+  /** The private and loopback addresses that webhooks and imports may call. */
+  allowedAddresses: list
+    .refine((all) => all.every((each) => ipaddr.isValid(each) || ipaddr.isValidCIDR(each)), {
+      error: "must list addresses or ranges such as 10.0.0.0/8",
+    })
+    .default([]),
   mongodbUrl: address(["mongodb", "mongodb\\+srv"], "mongodb://db.example.com/lacewing?replicaSet=rs0").optional(),
   mongodbVersion: z
     .string({ error: 'must be a version such as "8.0.4"' })

@@ -37,7 +37,7 @@ export async function addAttachment(
   const attachment: Attachment = {
     ...{ _id: await nextNumber(db, "attachments"), bug: bug.id, filename, contentType, ...stored },
     description: input.description,
-    patch: /\.(patch|diff)$/i.test(filename) || /^text\/x-(patch|diff)$/.test(contentType),
+    patch: input.patch ?? (/\.(patch|diff)$/i.test(filename) || /^text\/x-(patch|diff)$/.test(contentType)),
     obsolete: false,
     private: input.private,
     flags: [],

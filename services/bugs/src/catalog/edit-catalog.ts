@@ -23,6 +23,9 @@ export interface CatalogEditor extends Transaction {
   addOption(given: Pick<Option, "field" | "name"> & Partial<Option>): Promise<Option>;
 }
 
+/** An editor, for work that needs nothing else of its transaction. */
+export type OptionEditor = Omit<CatalogEditor, keyof Transaction>;
+
 export function newOption(given: Pick<Option, "field" | "name" | "order"> & Partial<Option>): Option {
   return { id: newId(), product: null, formerNames: [], description: "", isDefault: false, retired: false, ...given };
 }

@@ -25,7 +25,10 @@ async function bringFields(editor: CatalogEditor, hooks: Hooks): Promise<void> {
 }
 
 /** Gives the hooks, once the catalog has the fields of these extensions and has retired those of any that are gone. */
-export function withExtensionFields(needs: Omit<Needs, "hooks">, extensions: Extensions): () => Promise<Hooks> {
+export function withExtensionFields(
+  needs: Pick<Needs, "db" | "transact" | "queue" | "catalog">,
+  extensions: Extensions,
+): () => Promise<Hooks> {
   let held: { hooks: Hooks; ready: Promise<Hooks> } | undefined;
 
   async function prepare(hooks: Hooks): Promise<Hooks> {

@@ -26,6 +26,8 @@ export interface Entry {
   attachment: number | null;
   /** Nothing in it is for all who see the bug. */
   private: boolean;
+  /** A newer export brought it. Those of the first have the revision 1. */
+  imported?: true;
 }
 
 export const Entries = defineModel<Entry>("entries", {
@@ -39,6 +41,7 @@ export const Entries = defineModel<Entry>("entries", {
   comment: Object,
   attachment: Number,
   private: Boolean,
+  imported: Boolean,
 });
 
 export function findFiling(db: Database, bug: number): Promise<Entry | null> {

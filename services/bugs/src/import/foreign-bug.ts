@@ -1,4 +1,12 @@
-import type { Flag, ForeignPerson, ImportNote, ProblemParameters } from "@lacewing/contracts";
+import type {
+  Flag,
+  ForeignPerson,
+  ImportColumn,
+  ImportNote,
+  ImportOptions,
+  ProblemParameters,
+  TextFormat,
+} from "@lacewing/contracts";
 import type { Spool } from "./reading/spool.ts";
 
 // A bug from another tracker, in the form that every reader gives and the writer takes.
@@ -18,6 +26,26 @@ export interface ForeignComment {
   text: string;
   private: boolean;
   /** The number of the attachment that came with it. */
+  attachment: number | null;
+  /** By default plain. */
+  format?: TextFormat;
+}
+
+/** How the source tells a bug from its others: a number, or a key such as `SHOP-12`. */
+export type Reference = number | string;
+
+export interface ForeignChange {
+  /** The id of a built-in field, or else the source's own name. */
+  field: string;
+  removed: string;
+  added: string;
+}
+
+export interface ForeignEdit {
+  author: ForeignPerson;
+  at: string;
+  changes: ForeignChange[];
+  /** The number of the attachment whose properties it changed. */
   attachment: number | null;
 }
 
@@ -42,7 +70,17 @@ export type OptionField =
 export interface ForeignBug {
   /** The tracker's address, or "" when the export does not say. */
   source: string;
-  number: number;
+  reference: Reference;
+  /** The number that it had, and keeps if that is free. */
+  number: number | null;
+  /** The key that it had. */
+  key?: string;
+  /** The numbers of the bugs that it links to by key, as far as they are known. */
+  linkedNumbers?: Map<Reference, number>;
+  /** `whole` has every field, so that an empty one means "cleared". `part` is only more of a bug that came before. */
+  extent: "whole" | "some" | "part";
+  /** Set when the export has no time of creation, and another stands in for it. */
+  undated?: boolean;
   product: string;
   summary: string;
   status: { name: string; open: boolean };
@@ -54,7 +92,7 @@ export interface ForeignBug {
   cc: ForeignPerson[];
   groups: string[];
   flags: ForeignFlag[];
-  links: { dependsOn: number[]; blocks: number[]; duplicateOf: number[] };
+  links: Record<"dependsOn" | "blocks" | "related" | "duplicateOf", Reference[]>;
   aliases: string[];
   /** What a bug here holds in the same form. */
   plain: {
@@ -70,11 +108,80 @@ export interface ForeignBug {
     everConfirmed: boolean;
     reporterAccess: boolean;
     ccAccess: boolean;
+    private: boolean;
+    closedAt: string | null;
   };
   /** Fields that Lacewing has no place of its own for, by the source's name. */
   others: Map<string, string[]>;
   comments: ForeignComment[];
   attachments: ForeignAttachment[];
+  history: ForeignEdit[];
+}
+
+export const nobody = (): ForeignPerson => ({ login: "unknown", name: "" });
+
+type Essentials = Pick<ForeignBug, "source" | "reference" | "product" | "summary" | "status">;
+type Optional = Partial<Omit<ForeignBug, "options" | "links" | "plain">> & {
+  [Part in "options" | "links" | "plain"]?: Partial<ForeignBug[Part]>;
+};
+
+/** A bug with nothing but what is given. */
+export function foreignBug(given: Essentials & Optional, createdAt: string): ForeignBug {
+  return {
+    ...{ number: typeof given.reference === "number" ? given.reference : null, extent: "some", reporter: nobody() },
+    ...{ assignee: null, qaContact: null, cc: [], groups: [], flags: [], aliases: [], others: new Map() },
+    ...{ comments: [], attachments: [], history: [] },
+    ...given,
+    summary: given.summary.replace(/\s+/g, " ").trim() || `#${given.reference}`,
+    options: {
+      ...{ resolution: [], version: [], milestone: [], priority: [], severity: [], platform: [], os: [], keywords: [] },
+      ...given.options,
+      component: given.options?.component?.length ? given.options.component : ["General"],
+    },
+    links: { dependsOn: [], blocks: [], related: [], duplicateOf: [], ...given.links },
+    plain: {
+      ...{
+        createdAt,
+        updatedAt: createdAt,
+        url: null,
+        whiteboard: null,
+        deadline: null,
+        estimatedHours: null,
+        spentHours: null,
+      },
+      ...{
+        seeAlso: [],
+        votes: 0,
+        everConfirmed: true,
+        reporterAccess: true,
+        ccAccess: true,
+        private: false,
+        closedAt: null,
+      },
+      ...given.plain,
+    },
+  };
+}
+
+/** What a reader needs besides its file. */
+export interface Reading {
+  options: ImportOptions;
+  /** Where what is too large for memory waits. */
+  folder: string;
+  note: Note;
+  /** Hears of a table's columns. */
+  onColumns?(columns: ImportColumn[]): void;
+}
+
+/** Reports a bug that cannot be read, so that the others go on. */
+export function unlessUnreadable(id: Reference, note: Note, read: () => ForeignBug): ForeignBug[] {
+  try {
+    return [read()];
+  } catch (cause) {
+    if (!(cause instanceof Unreadable)) throw cause;
+    note("failed", cause.code, { ...cause.parameters, id: String(id) });
+    return [];
+  }
 }
 
 /** Tells the person who imports something about the file being read. */

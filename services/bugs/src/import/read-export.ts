@@ -1,31 +1,40 @@
-import type { ImportOptions } from "@lacewing/contracts";
+import { decodeText } from "@lacewing/service";
 import { readBugElements } from "./bugzilla/read-elements.ts";
 import { toForeignBug } from "./bugzilla/to-foreign-bug.ts";
-import { type ForeignBug, type Note, Unreadable } from "./foreign-bug.ts";
+import { type ForeignBug, type Reading, Unreadable } from "./foreign-bug.ts";
+import { readJson } from "./json/read-json.ts";
 import { decodeStream } from "./reading/decode-stream.ts";
-import { parseTime } from "./reading/parse-time.ts";
 import type { ArchivedFile } from "./reading/read-archive.ts";
+import { peek } from "./reading/unpack.ts";
+import { readTable } from "./table/read-table.ts";
 
-const PACKED = /\.(zip|tar|tgz|gz|xz|bz2|7z|zst)$/i;
+const PACKED = /\.(xz|bz2|7z|zst|rar)$/i;
 
-/** The bugs in one file. Attachments wait in `folder`; without one their content is passed over. */
-export async function* readExport(
-  file: ArchivedFile,
-  options: ImportOptions,
-  folder: string | null,
-  note: Note,
-): AsyncIterable<ForeignBug> {
-  if (PACKED.test(file.name)) return note("skipped", "packed");
-  const reading = { folder, note, time: (text: string): string => parseTime(text, options.timeZone, note) };
+export type Form = "xml" | "json" | "table" | "own" | "other";
+
+/** What a file is, by how it starts. */
+export function formOf(head: Buffer): Form {
+  const start = decodeText(head.subarray(0, 2_048)).trimStart();
+  if (/^\{\s*"type":\s*"lacewing"/.test(start)) return "own";
+  if (start.startsWith("<")) return "xml";
+  if (/^(\{\s*["}]|\[\s*[{[\]])/.test(start)) return "json";
+  return start.includes("\0") ? "other" : "table";
+}
+
+/** The bugs in one file of another tracker's. */
+export async function* readExport(given: ArchivedFile, reading: Reading): AsyncIterable<ForeignBug> {
+  const { options, folder, note } = reading;
+  if (PACKED.test(given.name)) return note("skipped", "packed");
   try {
-    for await (const { source, bug } of readBugElements(
-      decodeStream(file.bytes, options.encoding, note),
-      folder,
-      note,
-    )) {
-      const foreign = toForeignBug(bug, options.source ?? source, reading);
-      if (foreign) yield foreign;
-    }
+    const file = await peek(given);
+    const form = formOf(file.head);
+    const texts = (): AsyncIterable<string> => decodeStream(file.bytes, options.encoding, note);
+    if (form === "table") yield* readTable(file, reading);
+    else if (form === "json") yield* readJson(texts(), reading);
+    else if (form !== "xml") note("skipped", "notAnExport");
+    else
+      for await (const { source, bug } of readBugElements(texts(), folder, note))
+        yield* toForeignBug(bug, options.source ?? source, reading);
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     note(error.kind, error.code, error.parameters);

@@ -1,7 +1,7 @@
 import type { Viewer } from "@lacewing/access";
 import { type Catalog, invalid, type Option, type OutputOf, ops, wellKnown } from "@lacewing/contracts";
 import { type Handler, handle } from "@lacewing/service";
-import { type CatalogEditor, editCatalog } from "../catalog/edit-catalog.ts";
+import { editCatalog, type OptionEditor } from "../catalog/edit-catalog.ts";
 import { actorOf, type Needs } from "../needs.ts";
 import { presentOption } from "./find-option.ts";
 
@@ -30,7 +30,7 @@ export function resolveTransitions(catalog: Catalog, from: string, given: Transi
  * resolved one. A closed one is reached from the closed ones, and leads back to those and to the open ones.
  */
 export async function addStatus(
-  editor: CatalogEditor,
+  editor: OptionEditor,
   given: Pick<Option, "name"> & Partial<Option> & { open: boolean },
 ): Promise<Option> {
   const others = editor.catalog.optionsOf("status").filter(({ retired }) => !retired);

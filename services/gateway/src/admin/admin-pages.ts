@@ -3,6 +3,8 @@ import type { Page } from "../pages/page.ts";
 import { get, type PageRoute } from "../pages/page-router.ts";
 import { catalogPages } from "./catalog/catalog-pages.ts";
 import { customisationPages } from "./customisation-pages.ts";
+import { importPages } from "./import-pages.ts";
+import { integrationPages } from "./integration-pages.ts";
 import { parkedEventPages } from "./parked-event-pages.ts";
 import { peoplePages } from "./people/people-pages.ts";
 import { adminSectionsFor } from "./sections.ts";
@@ -24,5 +26,7 @@ export const adminPages: PageRoute[] = [
   ...signInPages,
   ...tagTemplatePages,
   ...customisationPages,
+  ...importPages,
+  ...integrationPages,
   ...parkedEventPages,
 ];

@@ -19,6 +19,8 @@ const sections = {
   templates: configurers,
   preferences: configurers,
   customisation: administrators,
+  import: administrators,
+  integrations: administrators,
   audit: administrators,
   events: administrators,
 };

@@ -7,6 +7,7 @@ import { factsOf } from "../visits/request-facts.ts";
 import { sendDownload } from "../visits/send-download.ts";
 import { Visit } from "../visits/visit.ts";
 import { asyncApiDocument } from "./asyncapi.ts";
+import { streamEvents } from "./event-stream.ts";
 import { openApiDocument } from "./openapi.ts";
 
 /** Whatever its Content-Type says, since `curl -d` gives the wrong one. */
@@ -19,7 +20,12 @@ function takes(op: Operation, property: string): boolean {
 function inputOf(op: Operation, request: Request): Record<string, unknown> {
   const body: unknown = request.body ?? {};
   if (typeof body !== "object" || Array.isArray(body)) throw invalid("badJson");
-  const fromHeaders = { idempotencyKey: request.get("idempotency-key"), contentType: request.get("content-type") };
+  const fromHeaders = {
+    idempotencyKey: request.get("idempotency-key"),
+    contentType: request.get("content-type"),
+    signature: request.get("x-hub-signature-256") ?? request.get("x-gitea-signature"),
+    sharedToken: request.get("x-gitlab-token"),
+  };
   const taken = Object.entries(fromHeaders).filter(([name, value]) => value !== undefined && takes(op, name));
   return { ...Object.fromEntries(taken), ...request.query, ...body, ...request.params };
 }
@@ -32,10 +38,11 @@ function send(visit: Visit, op: Operation, input: Record<string, unknown>): Prom
 
 async function answer(visit: Visit, op: Operation, route: Route): Promise<void> {
   const { request, response } = visit;
-  // Auth's open operations, such as signing in, go by what is sent and not by who sends it.
-  if (op.service !== "auth" || op.access !== "anyone") await visit.identify();
+  // A push, and auth's open operations such as signing in, go by what is sent and not by who sends it.
+  if (op !== ops.receivePush && (op.service !== "auth" || op.access !== "anyone")) await visit.identify();
   if (route.method !== "GET" && visit.caller.id !== null) visit.checkCsrf(request.get("x-csrf-token"));
   const input = inputOf(op, request);
+  if (op === ops.listEvents && request.get("accept")?.includes("text/event-stream")) return streamEvents(visit, input);
   if (op.stream === "download") return sendDownload(response, await visit.download(op, input));
   response.status(route.status ?? 200).json(await send(visit, op, input));
 }

@@ -13,7 +13,7 @@ const bytes = { "*/*": { schema: { type: "string", contentMediaType: "applicatio
 
 function describeRequest(op: Operation, route: Route): object {
   const input = jsonSchemaOf(op.input, "input");
-  const hasBody = !op.stream && route.method !== "GET" && route.method !== "DELETE";
+  const hasBody = op.stream !== "upload" && route.method !== "GET" && route.method !== "DELETE";
   function placeOf(name: string): string {
     if (route.path.includes(`{${name}}`)) return "path";
     if (name === "idempotencyKey") return "header";

@@ -44,7 +44,11 @@ export function changeItem(display: Display, { field: name, from, to }: ChangeVi
     return text ? [{ kind: "text", text }] : [];
   };
   return {
-    label: field ? page.words.label(field) : page.t(`field.${name}`),
+    label: field
+      ? page.words.label(field)
+      : page.words.has(`field.${name}`)
+        ? page.t(`field.${name}`)
+        : name.slice(name.indexOf(".") + 1),
     list: Array.isArray(to),
     from: field ? display.value(field, from) : plain(from),
     to: field ? display.value(field, to) : plain(to),

@@ -1,5 +1,7 @@
 import { adminPages } from "../admin/admin-pages.ts";
+import { showApi } from "../api/api-page.ts";
 import { bugPages } from "../bugs/bug-pages.ts";
+import { oldLinkPages } from "../bugzilla/old-links.ts";
 import { extensionPages } from "../extensions/extension-pages.ts";
 import { listPages } from "../lists/list-pages.ts";
 import { mailPages } from "../mail/mail-pages.ts";
@@ -20,4 +22,6 @@ export const allPages: PageRoute[] = [
   ...reportPages,
   ...adminPages,
   ...extensionPages,
+  get("/api-docs", showApi),
+  ...oldLinkPages,
 ];

@@ -44,6 +44,7 @@ async function showProblem(page: Page, problem: Problem): Promise<void> {
   const { request, response, caller, form } = page;
   if (response.headersSent) return void response.destroy();
   if (page.hasAccessKey) page.becomeVisitor();
+  // Sending someone on to sign in would repeat their address, with any key in it.
   const triedSecret = page.hasAccessKey || /^Bearer/i.test(request.get("authorization") ?? "");
   const mayHelp = [401, 403, 404].includes(problem.status) && problem.code !== "badCredentials" && !triedSecret;
   const isOurs = problem.code !== "noSuchPage" && !WITHOUT_ACCOUNT.test(request.path);

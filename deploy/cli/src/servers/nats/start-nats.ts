@@ -4,9 +4,11 @@ import { connect } from "@nats-io/transport-node";
 import { keepSecret, writePrivateFile } from "../../private-files.ts";
 import { obtainProgram } from "../obtain/obtain-program.ts";
 import { type EmbeddedServer, runServer, type ServerOptions } from "../run-server.ts";
+import { passwordFor } from "../service-users.ts";
 import { natsProgram } from "./nats-program.ts";
+import { natsAuthorization } from "./permissions.ts";
 
-const USER = "lacewing";
+const USER = "operator";
 
 /** The server runs in its own folder, so the store's path needs no quoting. */
 function configuration(port: number, password: string): string {
@@ -14,8 +16,7 @@ function configuration(port: number, password: string): string {
     "# Written anew at each start.",
     `listen: "127.0.0.1:${port}"`,
     'jetstream { store_dir: "store" }',
-    `authorization { user: "${USER}", password: "${password}" }`,
-    "",
+    natsAuthorization((user) => `"${user === USER ? password : passwordFor(password, user)}"`),
   ].join("\n");
 }
 

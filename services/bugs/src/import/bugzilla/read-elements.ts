@@ -36,7 +36,7 @@ function base64Sink(content: Spool): { write(text: string): void; end(): void } 
  */
 export async function* readBugElements(
   texts: AsyncIterable<string>,
-  folder: string | null,
+  folder: string,
   note: Note,
 ): AsyncIterable<{ source: string; bug: Element }> {
   const parser = new SaxesParser();

@@ -5,22 +5,18 @@ import {
   type ForeignBug,
   type ForeignComment,
   type ForeignFlag,
-  type Note,
+  nobody,
+  type Reading,
   Unreadable,
+  unlessUnreadable,
 } from "../foreign-bug.ts";
+import { parseTime } from "../reading/parse-time.ts";
 import { Spool } from "../reading/spool.ts";
+import { isOpenStatus } from "../statuses.ts";
 import { Children } from "./children.ts";
 import type { Element } from "./read-elements.ts";
 
-export interface Reading {
-  time(text: string): string;
-  folder: string | null;
-  note: Note;
-}
-
-const nobody = (): ForeignPerson => ({ login: "unknown", name: "" });
-const OPEN = /^(UNCONFIRMED|NEW|CONFIRMED|ASSIGNED|IN_PROGRESS|REOPENED)$/i;
-const CLOSED = /^(RESOLVED|VERIFIED|CLOSED)$/i;
+const timeOf = ({ options, note }: Reading, text: string): string => parseTime(text, options, note);
 
 const wholeNumber = (text: string): number | null => (/^\d{1,15}$/.test(text) ? Number(text) : null);
 const hours = (text: string): number | null => (/^\d+(\.\d+)?$/.test(text) ? Number(text) : null);
@@ -48,9 +44,10 @@ function commentOf(element: Element, index: number, reading: Reading, createdAt:
   const comment = {
     number: of.parsed("comment_count", wholeNumber) ?? index,
     author: of.people("who")[0] ?? nobody(),
-    at: when ? reading.time(when) : createdAt,
+    at: when ? timeOf(reading, when) : createdAt,
     text,
     private: of.isSet("isprivate"),
+    format: element.attributes.format === "markdown" ? ("markdown" as const) : undefined,
     // A review of an attachment names it too, but did not bring it.
     attachment: /^\s*(Comment on|\(From update of)/.test(text) ? null : attachment,
   };
@@ -86,7 +83,7 @@ function attachmentOf(
     obsolete: of.isSet("isobsolete"),
     private: of.isSet("isprivate"),
     author: of.people("attacher")[0] ?? (announced ?? filed).author,
-    at: date ? reading.time(date) : (announced ?? filed).at,
+    at: date ? timeOf(reading, date) : (announced ?? filed).at,
   };
   noteRest(of, "attachment", reading, "token", "delta_ts");
   return attachment;
@@ -100,7 +97,7 @@ function readBug(of: Children, source: string, number: number, reading: Reading)
   const described = of.elements("long_desc");
   const created = of.text("creation_ts") ?? (described[0] && new Children(described[0]).text("bug_when"));
   if (!created) throw new Unreadable("noCreationTime");
-  const createdAt = reading.time(created);
+  const createdAt = timeOf(reading, created);
   const updated = of.text("delta_ts");
   const comments = described.map((element, index) => commentOf(element, index, reading, createdAt));
   const reporter = of.people("reporter")[0] ?? comments[0]?.author ?? nobody();
@@ -110,11 +107,13 @@ function readBug(of: Children, source: string, number: number, reading: Reading)
   of.parsed("classification", (text) => (text === "Unclassified" ? text : null));
   of.parsed("remaining_time", (text) => (hours(text) === 0 ? 0 : null));
 
+  const { key, related = "" } = of.elements("bug_id")[0]?.attributes ?? {};
+  const groups = of.elements("group");
   return {
-    ...{ source, number, reporter, comments },
+    ...{ source, reference: number, number, key, extent: "whole", reporter, comments, history: [] },
     product: of.text("product") ?? "Imported",
     summary: (of.elements("short_desc")[0]?.text ?? "").replace(/\s+/g, " ").trim() || `#${number}`,
-    status: { name: status, open: OPEN.test(status) || (!CLOSED.test(status) && resolution.length === 0) },
+    status: { name: status, open: isOpenStatus(status) ?? resolution.length === 0 },
     options: {
       resolution,
       component: [of.text("component") ?? "General"],
@@ -129,15 +128,20 @@ function readBug(of: Children, source: string, number: number, reading: Reading)
     assignee: of.people("assigned_to")[0] ?? null,
     qaContact: of.people("qa_contact")[0] ?? null,
     cc: of.people("cc"),
-    groups: of
-      .elements("group")
+    groups: groups
+      .filter(({ attributes }) => !attributes.private)
       .map(({ text, attributes }) => text.trim() || attributes.name || `group ${attributes.id}`),
     flags: flagsOf(of),
-    links: { dependsOn: linksOf(of, "dependson"), blocks: linksOf(of, "blocked"), duplicateOf: linksOf(of, "dup_id") },
+    links: {
+      related: related.split(" ").flatMap((each) => wholeNumber(each) ?? []),
+      dependsOn: linksOf(of, "dependson"),
+      blocks: linksOf(of, "blocked"),
+      duplicateOf: linksOf(of, "dup_id"),
+    },
     aliases: of.texts("alias"),
     plain: {
       createdAt,
-      updatedAt: updated ? reading.time(updated) : (comments.at(-1)?.at ?? createdAt),
+      updatedAt: updated ? timeOf(reading, updated) : (comments.at(-1)?.at ?? createdAt),
       url: of.text("bug_file_loc"),
       whiteboard: of.text("status_whiteboard"),
       deadline: of.parsed("deadline", (text) => (isRealDay(text.slice(0, 10)) ? text.slice(0, 10) : null)),
@@ -148,6 +152,8 @@ function readBug(of: Children, source: string, number: number, reading: Reading)
       everConfirmed: of.isSet("everconfirmed", !/^UNCONFIRMED$/i.test(status)),
       reporterAccess: of.isSet("reporter_accessible", true),
       ccAccess: of.isSet("cclist_accessible", true),
+      private: groups.some(({ attributes }) => attributes.private),
+      closedAt: null,
     },
     attachments: of
       .elements("attachment")
@@ -157,18 +163,13 @@ function readBug(of: Children, source: string, number: number, reading: Reading)
 }
 
 /** The bug in a `<bug>` element. One that holds none, or that cannot be read, is reported instead. */
-export function toForeignBug(element: Element, source: string, reading: Reading): ForeignBug | undefined {
+export function toForeignBug(element: Element, source: string, reading: Reading): ForeignBug[] {
   const of = new Children(element);
   const id = of.text("bug_id") ?? "";
   const number = wholeNumber(id);
   const { error } = element.attributes;
-  if (error)
-    return void reading.note("skipped", error === "NotFound" ? "notFound" : "notExported", { id, reason: error });
-  if (!number) return void reading.note("failed", "noNumber", { id });
-  try {
-    return readBug(of, source, number, reading);
-  } catch (cause) {
-    if (!(cause instanceof Unreadable)) throw cause;
-    return void reading.note("failed", cause.code, { ...cause.parameters, id });
-  }
+  if (number && !error) return unlessUnreadable(id, reading.note, () => readBug(of, source, number, reading));
+  if (error) reading.note("skipped", error === "NotFound" ? "notFound" : "notExported", { id, reason: error });
+  else reading.note("failed", "noNumber", { id });
+  return [];
 }

@@ -1,6 +1,6 @@
-import { fromLocalTime } from "@lacewing/contracts";
-import { isRealDay } from "../../editing/parse-item.ts";
+import { fromLocalTime, type ImportOptions, isTimeZone } from "@lacewing/contracts";
 import { type Note, Unreadable } from "../foreign-bug.ts";
+import { readClock } from "./read-clock.ts";
 
 /** Hours east of UTC. Names that several zones share, such as IST, are left for the person to settle. */
 const ZONES: Record<string, number> = {
@@ -10,7 +10,6 @@ const ZONES: Record<string, number> = {
   ...{ EST: -5, EDT: -4, CST: -6, CDT: -5, MST: -7, MDT: -6, PST: -8, PDT: -7 },
 };
 
-const TIME = /^(\d{4})[-./]?(\d\d)[-./]?(\d\d)(?:[T\s]*(\d\d?):?(\d\d)(?::?(\d\d))?(?:\.\d+)?)?\s*(.*)$/;
 const OFFSET = /^(?:UTC|GMT)?([+-])(\d\d?)(?::?(\d\d))?$/;
 
 function hoursEastOf(zone: string): number | undefined {
@@ -19,13 +18,10 @@ function hoursEastOf(zone: string): number | undefined {
   return Object.hasOwn(ZONES, zone) ? ZONES[zone] : undefined;
 }
 
-/** A time with its year first, as an instant. `timeZone` settles one that has no offset. */
-export function parseTime(text: string, timeZone: string | undefined, note: Note): string {
-  const [, year, month, day, hour = "0", minute = "00", second = "00", zone = ""] = TIME.exec(text.trim()) ?? [];
-  const local = `${year}-${month}-${day}T${hour.padStart(2, "0")}:${minute}:${second}`;
-  if (!isRealDay(local.slice(0, 10)) || Number.isNaN(Date.parse(`${local}Z`)))
-    throw new Unreadable("badTime", { value: text });
-
+/** A time as an instant. `timeZone` settles one that has no offset. */
+export function parseTime(text: string, { timeZone, dateOrder }: ImportOptions, note: Note): string {
+  const { local, zone } = readClock(text, dateOrder);
+  if (zone.includes("/") && isTimeZone(zone)) return fromLocalTime(local, zone);
   const named = !OFFSET.test(zone) && hoursEastOf(zone.toUpperCase()) !== 0;
   if (timeZone && named) return fromLocalTime(local, timeZone);
   if (zone === "") note("warning", "noTimeZone");

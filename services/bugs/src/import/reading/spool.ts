@@ -1,21 +1,27 @@
 import { randomUUID } from "node:crypto";
 import { appendFileSync, createReadStream, rmSync } from "node:fs";
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 const IN_MEMORY_BYTES = 1_024 * 1_024;
 
-/** Holds an attachment's content until its bug is written: in memory while it is small, and beyond that in a file. */
+export async function inScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+  const folder = await mkdtemp(join(tmpdir(), "lacewing-import-"));
+  return work(folder).finally(() => rm(folder, { recursive: true, force: true }));
+}
+
+/** Holds bytes until they are needed: in memory while it is small, and beyond that in a file. */
 export class Spool {
   size = 0;
   private chunks: Buffer[] = [];
   private file: string | undefined;
 
-  /** Without a folder it only counts. */
-  constructor(private readonly folder: string | null) {}
+  constructor(private readonly folder: string) {}
 
   write(bytes: Buffer): this {
     this.size += bytes.length;
-    if (this.folder === null) return this;
+
     this.chunks.push(bytes);
     if (this.size > IN_MEMORY_BYTES) {
       this.file ??= join(this.folder, randomUUID());

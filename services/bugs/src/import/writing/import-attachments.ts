@@ -21,7 +21,7 @@ export function attachLongComments(bug: ForeignBug, folder: string, note: Note):
       ...{ patch: false, obsolete: false, flags: [], private: comment.private, author: comment.author, at: comment.at },
     });
     comment.text = `${comment.text.slice(0, limits.text).toWellFormed()}\n… ${filename}`;
-    note("warning", "longComment", { id: String(bug.number), filename });
+    note("warning", "longComment", { id: String(bug.reference), filename });
   }
 }
 

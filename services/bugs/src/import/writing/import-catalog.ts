@@ -6,17 +6,19 @@ import {
   type ImportCounts,
   limits,
   type Product,
+  productKey,
 } from "@lacewing/contracts";
-import type { CatalogEditor } from "../../catalog/edit-catalog.ts";
+import type { OptionEditor } from "../../catalog/edit-catalog.ts";
 import { newField } from "../../fields/new-field.ts";
 import { addStatus } from "../../options/workflow.ts";
 import { newProduct } from "../../products/new-product.ts";
 import type { ForeignBug } from "../foreign-bug.ts";
+import { isOpenStatus } from "../statuses.ts";
 
 /** One thing that the catalog lacks for a bug. */
 interface Lack {
   counts?: "products" | "fields" | "values";
-  add(editor: CatalogEditor): Promise<unknown>;
+  add(editor: OptionEditor): Promise<unknown>;
 }
 
 const byName = new Intl.Collator("en", { numeric: true }).compare;
@@ -28,6 +30,7 @@ function fieldNameFor(catalog: Catalog, foreignName: string, values: string[]): 
   const plain = foreignName
     .replace(/^cf_/, "")
     .replace(/[^\p{L}\p{N}_]+/gu, "_")
+    .replace(/^_+(?=.)|(?<=.)_+$/g, "")
     .slice(0, 55);
   const fits = (name: string): boolean => {
     const field = catalog.findField(name);
@@ -43,7 +46,14 @@ export function otherFieldOf(catalog: Catalog, foreignName: string, values: stri
   return catalog.findField(fieldNameFor(catalog, foreignName, values));
 }
 
-function keyFor(catalog: Catalog, name: string): string {
+/** The product of a bug's name, else the one of its key. */
+export function productOf(catalog: Catalog, { product, key }: ForeignBug): Product | undefined {
+  return catalog.findProduct(product) ?? catalog.products.find((each) => key?.startsWith(`${each.key}-`));
+}
+
+function keyFor(catalog: Catalog, { product: name, key: own }: ForeignBug): string {
+  const wanted = productKey.safeParse(own?.replace(/-\d+$/, "")).data;
+  if (wanted && !catalog.findProduct(wanted)) return wanted;
   const letters = name
     .normalize("NFKD")
     .toUpperCase()
@@ -56,7 +66,7 @@ function keyFor(catalog: Catalog, name: string): string {
 }
 
 /** Components, versions, milestones and keywords go where a person would look for them; the rest go last. */
-function lackingOption(catalog: Catalog, field: Field, { id }: Product, names: string[]): Lack | undefined {
+function lackingOption(catalog: Catalog, field: Field, { id }: Pick<Product, "id">, names: string[]): Lack | undefined {
   const name = names.find((each) => catalog.findOptions(field.id, each, id).length === 0);
   if (name === undefined) return undefined;
   const others = catalog.optionsOf(field.id, id);
@@ -73,7 +83,8 @@ function lackingField(catalog: Catalog, product: Product, foreignName: string, v
   const field = catalog.findField(name);
   const long = values.some((value) => value.includes("\n")) || values.join(", ").length > limits.line;
   if (!field) {
-    const label = name
+    const label = foreignName
+      .slice(0, limits.name)
       .replace(/^cf_/, "")
       .replaceAll("_", " ")
       .replace(/^./, (first) => first.toUpperCase());
@@ -88,18 +99,36 @@ function lackingField(catalog: Catalog, product: Product, foreignName: string, v
   return hasOptions(field) ? lackingOption(catalog, field, product, values) : undefined;
 }
 
+function lackOfFlags(catalog: Catalog, bug: ForeignBug): Lack | undefined {
+  const names = [bug, ...bug.attachments].flatMap(({ flags }) => flags.map(({ name }) => name));
+  return lackingOption(catalog, catalog.field("flags") as Field, { id: "" }, names);
+}
+
+/** Former statuses have to exist for searches and reports over time. Other former values can stay text. */
+function lackOfHistory(catalog: Catalog, { history }: ForeignBug): Lack | undefined {
+  const changes = history.flatMap((edit) => edit.changes).filter(({ field }) => field === "status");
+  const name = changes
+    .flatMap(({ removed, added }) => [removed, added])
+    .find((each) => each && catalog.findOptions("status", each).length === 0);
+  return name
+    ? { counts: "values", add: (editor) => addStatus(editor, { name, open: isOpenStatus(name) ?? true }) }
+    : undefined;
+}
+
 function firstLack(catalog: Catalog, bug: ForeignBug): Lack | undefined {
-  const product = catalog.findProduct(bug.product);
+  if (bug.extent === "part") return lackOfHistory(catalog, bug) ?? lackOfFlags(catalog, bug);
+  const product = productOf(catalog, bug);
   if (!product) {
-    const added = newProduct({ key: keyFor(catalog, bug.product), name: bug.product });
+    const added = newProduct({ key: keyFor(catalog, bug), name: bug.product });
     return { counts: "products", add: (editor) => editor.putProduct(added) };
   }
   if (catalog.findOptions("status", bug.status.name).length === 0) {
     return { counts: "values", add: (editor) => addStatus(editor, bug.status) };
   }
-  const flags = [bug, ...bug.attachments].flatMap((flagged) => flagged.flags.map(({ name }) => name));
   return [
-    ...Object.entries({ ...bug.options, flags }).map(([id, names]) =>
+    lackOfHistory(catalog, bug),
+    lackOfFlags(catalog, bug),
+    ...Object.entries(bug.options).map(([id, names]) =>
       lackingOption(catalog, catalog.field(id) as Field, product, names),
     ),
     ...Array.from(bug.others, ([name, values]) => lackingField(catalog, product, name, values)),
@@ -111,7 +140,7 @@ export function lacksSomething(catalog: Catalog, bugs: ForeignBug[]): boolean {
 }
 
 /** Creates the products, fields and values that these bugs name, and answers how many of each. */
-export async function completeCatalog(editor: CatalogEditor, bugs: ForeignBug[]): Promise<Partial<ImportCounts>> {
+export async function completeCatalog(editor: OptionEditor, bugs: ForeignBug[]): Promise<Partial<ImportCounts>> {
   const added = { products: 0, fields: 0, values: 0 };
   for (const bug of bugs) {
     for (let lack = firstLack(editor.catalog, bug); lack; lack = firstLack(editor.catalog, bug)) {

@@ -13,10 +13,21 @@ export interface Arrival {
   product: Product;
 }
 
+const keysFor = ({ foreign: { key, number }, id, product }: Arrival): string[] => [
+  ...(key?.startsWith(`${product.key}-`) ? [key] : []),
+  ...[number ?? id, id].map((each) => `${product.key}-${each}`),
+];
+
+/** What finds a bug that could not keep its number or its key. */
+function formerKeysFor({ foreign: { key, number, source }, id }: Arrival): string[] {
+  const prefix = source === "table" || source.startsWith("github") ? "OLD" : "BZ";
+  return [...(key ? [key, `OLD_${key}`] : []), ...(number === null || number === id ? [] : [`${prefix}-${number}`])];
+}
+
 /** The keys and aliases that bugs already have, of those that the arrivals could get. */
 export async function findTaken(db: Database, arrivals: Arrival[]): Promise<Set<string>> {
-  const wanted = arrivals.flatMap(({ foreign: { number, aliases }, id, product: { key } }) =>
-    [`${key}-${number}`, `${key}-${id}`, `BZ-${number}`, ...aliases].map(nameKey),
+  const wanted = arrivals.flatMap((arrival) =>
+    [...keysFor(arrival), ...formerKeysFor(arrival), ...arrival.foreign.aliases].map(nameKey),
   );
   return new Set(await Bugs(db).distinct("references", { references: { $in: wanted } }));
 }
@@ -29,8 +40,10 @@ export async function identityOf(db: Database, taken: Set<string>, arrival: Arri
   const { foreign, id, product } = arrival;
   const take = (...names: string[]): string | undefined =>
     names.find((name) => !taken.has(nameKey(name)) && taken.add(nameKey(name)));
-  let key = take(`${product.key}-${foreign.number}`, `${product.key}-${id}`);
+  let key = take(...keysFor(arrival));
   while (!key) key = take(await nextKey(db, product));
-  const former = id === foreign.number ? undefined : take(`BZ-${foreign.number}`);
-  return { id, key, formerKeys: former ? [former] : [], alias: take(...foreign.aliases.filter(isAlias)) ?? null };
+  const former = formerKeysFor(arrival);
+  const ofKey = foreign.key && foreign.key !== key ? take(...former.slice(0, 2)) : undefined;
+  const formerKeys = [ofKey, take(...former.slice(foreign.key ? 2 : 0))].filter((each) => each !== undefined);
+  return { id, key, formerKeys, alias: take(...foreign.aliases.filter(isAlias)) ?? null };
 }

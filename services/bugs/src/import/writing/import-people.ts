@@ -8,12 +8,17 @@ const keyOf = ({ login, name }: ForeignPerson): string => `${login}\n${name}`;
 const ofFlags = (flags: ForeignFlag[]): (ForeignPerson | null)[] =>
   flags.flatMap((flag) => [flag.setter, flag.requestee]);
 
-function peopleOn(bug: ForeignBug): ForeignPerson[] {
-  const authors = [...bug.comments, ...bug.attachments].map(({ author }) => author);
+export function peopleOn(bug: ForeignBug): ForeignPerson[] {
+  const authors = [...bug.comments, ...bug.attachments, ...bug.history].map(({ author }) => author);
   const flags = [...bug.flags, ...bug.attachments.flatMap((attachment) => attachment.flags)];
-  return [bug.reporter, bug.assignee, bug.qaContact, ...authors, ...bug.cc, ...ofFlags(flags)].filter(
-    (person) => person !== null,
-  );
+  return [
+    bug.extent === "part" ? null : bug.reporter,
+    bug.assignee,
+    bug.qaContact,
+    ...authors,
+    ...bug.cc,
+    ...ofFlags(flags),
+  ].filter((person) => person !== null);
 }
 
 /** A CC list has logins alone, and several people can share one. Where the bug names one of them, it means that one. */

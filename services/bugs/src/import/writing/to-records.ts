@@ -1,6 +1,7 @@
 import {
   type BugRecord,
   type Catalog,
+  type Directory,
   type Flag,
   hasOptions,
   holdsList,
@@ -12,17 +13,26 @@ import { cleanContentType, cleanFilename } from "../../attachments/add-attachmen
 import type { Attachment } from "../../attachments/attachment-model.ts";
 import type { NewBug } from "../../bugs/store-bug.ts";
 import { type Entry, isAllPrivate } from "../../history/entry-model.ts";
-import type { ForeignAttachment, ForeignBug, ForeignFlag } from "../foreign-bug.ts";
+import type {
+  ForeignAttachment,
+  ForeignBug,
+  ForeignComment,
+  ForeignEdit,
+  ForeignFlag,
+  Reference,
+} from "../foreign-bug.ts";
 import { otherFieldOf } from "./import-catalog.ts";
 import type { ImportedPeople } from "./import-people.ts";
+import { closingsOf, toChange } from "./to-changes.ts";
 
 /** All that a foreign bug's names and numbers stand for here. */
 export interface Translation {
   catalog: Catalog;
+  directory: Directory;
   people: ImportedPeople;
   product: string;
   identity: Pick<BugRecord, "id" | "key" | "formerKeys" | "alias">;
-  numberOf: Map<number, number>;
+  numberOf: Map<Reference, number>;
   stored: Map<ForeignAttachment, Pick<Attachment, "_id" | "content">>;
 }
 
@@ -52,7 +62,7 @@ function customValues(translation: Translation, { others }: ForeignBug): Record<
   return Object.fromEntries(entries);
 }
 
-function attachmentsOf(translation: Translation, { attachments }: ForeignBug): Attachment[] {
+export function attachmentsOf(translation: Translation, { attachments }: ForeignBug): Attachment[] {
   return attachments.map((foreign) => {
     const { description, size, patch, obsolete, at } = foreign;
     return {
@@ -66,7 +76,38 @@ function attachmentsOf(translation: Translation, { attachments }: ForeignBug): A
   });
 }
 
-function entriesOf({ people, identity, stored }: Translation, bug: ForeignBug): Entry[] {
+/** A bug's comments and changes in the order of their times, the description first. Their sequence is still to be set. */
+export function entriesOf(translation: Translation, bug: ForeignBug): Entry[] {
+  const { people, identity, stored } = translation;
+  const fileOf = (number: number | null) =>
+    [...stored].find(([file]) => number !== null && file.number === number && bug.attachments.includes(file));
+  function entry(
+    { author, at, attachment }: ForeignComment | ForeignEdit,
+    parts: Pick<Entry, "changes" | "comment">,
+  ): Entry {
+    const [file, own] = (attachment !== null && fileOf(attachment)) || [];
+    const sequence = parts.comment?.number === 0 ? 0 : 1;
+    return {
+      ...{ _id: newId(), bug: identity.id, sequence, revision: 1, author: people.idOf(author), at, ...parts },
+      attachment: own?._id ?? null,
+      private: isAllPrivate({ ...parts, sequence }, file ?? null),
+    };
+  }
+  const comments = bug.comments.map((foreign) => {
+    const { number, text, format = "plain" } = foreign;
+    return entry(foreign, { changes: [], comment: { number, text, format, private: foreign.private, editedAt: null } });
+  });
+  if (bug.history.length === 0) return comments;
+  const edits = bug.history.map((edit) =>
+    entry(edit, {
+      comment: null,
+      changes: edit.changes.map((change) => toChange(translation, change, edit.attachment !== null)),
+    }),
+  );
+  return [...comments, ...edits].sort((a, b) => a.sequence - b.sequence || a.at.localeCompare(b.at));
+}
+
+function described(bug: ForeignBug): ForeignBug {
   const undescribed = {
     number: 0,
     author: bug.reporter,
@@ -75,34 +116,21 @@ function entriesOf({ people, identity, stored }: Translation, bug: ForeignBug): 
     private: false,
     attachment: null,
   };
-  return (bug.comments[0]?.number === 0 ? bug.comments : [undescribed, ...bug.comments]).map((foreign, sequence) => {
-    const attachment = bug.attachments.find(({ number }) => number !== null && number === foreign.attachment);
-    const comment = {
-      number: foreign.number,
-      text: foreign.text,
-      format: "plain",
-      private: foreign.private,
-      editedAt: null,
-    } as const;
-    const parts = { sequence, changes: [], comment };
-    return {
-      ...{ _id: newId(), bug: identity.id, revision: 1, author: people.idOf(foreign.author), at: foreign.at, ...parts },
-      attachment: (attachment && stored.get(attachment)?._id) ?? null,
-      private: isAllPrivate(parts, attachment ?? null),
-    };
-  });
+  return bug.comments[0]?.number === 0 ? bug : { ...bug, comments: [undescribed, ...bug.comments] };
 }
 
 export function toRecords(translation: Translation, foreign: ForeignBug): NewBug & { attachments: Attachment[] } {
   const { catalog, people, product, identity, numberOf } = translation;
-  const [entries, attachments] = [entriesOf(translation, foreign), attachmentsOf(translation, foreign)];
+  const entries = entriesOf(translation, described(foreign)).map((entry, sequence) => ({ ...entry, sequence }));
+  const attachments = attachmentsOf(translation, foreign);
+  const { closedAt, ...reopened } = closingsOf(catalog, entries);
   const { keywords, ...single } = foreign.options;
   const options = Object.entries(single).map(([field, names]) => [
     field,
     optionIds(translation, field, names)[0] ?? null,
   ]);
-  const linked = (numbers: number[]): number[] =>
-    distinct(numbers.flatMap((number) => (number === foreign.number ? [] : (numberOf.get(number) ?? []))));
+  const linked = (references: Reference[]): number[] =>
+    distinct(references.flatMap((each) => (each === foreign.reference ? [] : (numberOf.get(each) ?? []))));
   const [status = ""] = optionIds(translation, "status", [foreign.status.name]);
 
   const bug = newBugRecord({
@@ -117,9 +145,11 @@ export function toRecords(translation: Translation, foreign: ForeignBug): NewBug
     dependsOn: linked(foreign.links.dependsOn),
     blocks: linked(foreign.links.blocks),
     duplicateOf: linked(foreign.links.duplicateOf)[0] ?? null,
-    // An export does not say when a bug was closed. Its last change is the nearest that it has.
-    closedAt: catalog.isOpen(status) ? null : foreign.plain.updatedAt,
-    commentCount: entries.filter(({ sequence, comment }) => sequence > 0 && !comment?.private).length,
+    related: linked(foreign.links.related),
+    ...reopened,
+    // Where an export does not say when a bug was closed, its last change is the nearest that it has.
+    closedAt: catalog.isOpen(status) ? null : (foreign.plain.closedAt ?? closedAt ?? foreign.plain.updatedAt),
+    commentCount: entries.filter(({ sequence, comment }) => sequence > 0 && comment?.private === false).length,
     attachmentCount: attachments.filter((attachment) => !attachment.private).length,
     fields: customValues(translation, foreign),
   });

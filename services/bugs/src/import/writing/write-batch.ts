@@ -1,15 +1,17 @@
 import type { Caller, ImportCounts, Product } from "@lacewing/contracts";
-import { Attachments } from "../../attachments/attachment-model.ts";
+import type { Database, Transaction } from "@lacewing/service";
+import { type Attachment, Attachments } from "../../attachments/attachment-model.ts";
 import { insertBugs } from "../../bugs/store-bug.ts";
 import { editCatalog } from "../../catalog/edit-catalog.ts";
 import { reserveUpTo } from "../../counters.ts";
 import { actorOf, type Needs } from "../../needs.ts";
 import type { ForeignBug, Note } from "../foreign-bug.ts";
+import { addNews, heldCopyOf, loadHeld } from "./add-news.ts";
 import { storeAttachments } from "./import-attachments.ts";
-import { completeCatalog, lacksSomething } from "./import-catalog.ts";
+import { completeCatalog, lacksSomething, productOf } from "./import-catalog.ts";
 import { type Arrival, findTaken, identityOf } from "./import-identity.ts";
 import type { ImportedPeople } from "./import-people.ts";
-import { Numbering, Origins } from "./origins.ts";
+import { Numbering, type Origin, Origins, stampOf } from "./origins.ts";
 import { type Translation, toRecords } from "./to-records.ts";
 
 export interface Importing {
@@ -27,26 +29,25 @@ export interface Read {
 
 type Placed = Read & Pick<Translation, "numberOf"> & { id: number };
 
-function count(counts: ImportCounts, more: Partial<ImportCounts>): void {
+export function count(counts: ImportCounts, more: Partial<ImportCounts>): void {
   for (const name of Object.keys(more) as (keyof ImportCounts)[]) counts[name] += more[name] ?? 0;
 }
 
-/** Those that no import has brought before, each with its number here. */
-async function placeNew({ counts }: Importing, numbering: Numbering, batch: Read[]): Promise<Placed[]> {
-  const placed: Placed[] = [];
-  for (const { foreign, note } of batch) {
-    const id = String(foreign.number);
-    const earlier = numbering.earlier(foreign)?.imported;
-    if (earlier) {
-      counts.alreadyImported++;
-      if (foreign.plain.updatedAt > earlier.updatedAt) note("warning", "changedSince", { id });
-      continue;
-    }
-    const { origin, numberOf } = await numbering.place(foreign);
-    if (origin.source !== foreign.source) note("warning", "otherTracker");
-    placed.push({ foreign, note, numberOf, id: origin._id });
-  }
-  return placed;
+export function countNew(counts: ImportCounts, bugs: ForeignBug[]): void {
+  const comments = bugs.flatMap((bug) => bug.comments);
+  count(counts, {
+    bugs: bugs.length,
+    comments: comments.length,
+    descriptions: comments.filter(({ number }) => number === 0).length,
+    attachments: bugs.flatMap((bug) => bug.attachments).length,
+    duplicates: bugs.filter(({ links, reference }) => links.duplicateOf.some((each) => each !== reference)).length,
+  });
+}
+
+/** A table may have no times, so its rows are always compared. */
+export function mayHaveNews({ imported }: Origin, bug: ForeignBug): boolean {
+  if (!imported || bug.extent === "part" || bug.source === "table") return true;
+  return bug.plain.updatedAt > imported.updatedAt || (stampOf(bug).parts ?? 0) > (imported.parts ?? 0);
 }
 
 async function prepareCatalog({ needs, caller, counts }: Importing, bugs: ForeignBug[]): Promise<void> {
@@ -60,9 +61,13 @@ async function identify(
 ): Promise<(Placed & Arrival & Pick<Translation, "identity">)[]> {
   const { db, catalog } = importing.needs;
   const known = await catalog();
-  const arrivals = placed.map((each) => ({ ...each, product: known.findProduct(each.foreign.product) as Product }));
+  const arrivals = placed.map((each) => ({ ...each, product: productOf(known, each.foreign) as Product }));
   for (const product of new Set(arrivals.map((arrival) => arrival.product))) {
-    const numbers = arrivals.filter((arrival) => arrival.product === product).map(({ id }) => id);
+    const numbers = arrivals
+      .filter((arrival) => arrival.product === product)
+      .flatMap(({ id, foreign }) =>
+        foreign.key?.startsWith(`${product.key}-`) ? Number(foreign.key.split("-")[1]) : [id, foreign.number ?? 0],
+      );
     await reserveUpTo(db, `keys ${product.id}`, Math.max(...numbers));
   }
   const taken = await findTaken(db, arrivals);
@@ -72,23 +77,74 @@ async function identify(
     const identity = await identityOf(db, taken, arrival);
     const spare = foreign.aliases.filter((alias) => alias !== identity.alias);
     if (spare.length > 0) foreign.others.set("aliases", spare);
-    if (id !== foreign.number)
-      note("warning", "renumbered", { id: String(foreign.number), number: String(id), key: identity.key });
+    const former = identity.formerKeys.join(", ") || identity.key;
+    if (foreign.key && foreign.key !== identity.key)
+      note("warning", "rekeyed", { id: foreign.key, key: identity.key, former });
+    else if (foreign.number && id !== foreign.number) {
+      note("warning", "renumbered", { id: String(foreign.number), number: String(id), key: identity.key, former });
+    }
     identified.push({ ...arrival, identity });
   }
   return identified;
 }
 
-/** Writes some bugs in one transaction, after what they refer to. An import that is cut short leaves only whole bugs. */
+function storeOrigins(db: Database, { session }: Transaction, { touched }: Numbering): Promise<unknown> {
+  const origins = [...touched].map((origin) => ({
+    replaceOne: { filter: { _id: origin._id, source: origin.source }, replacement: origin, upsert: true },
+  }));
+  return db.collection<Origin>(Origins(db).collection.name).bulkWrite(origins, { session });
+}
+
+async function writeNews(importing: Importing, numbering: Numbering, read: Read, earlier: Origin): Promise<void> {
+  const { needs, caller, people, counts } = importing;
+  const { foreign } = read;
+  const held = mayHaveNews(earlier, foreign) && (await loadHeld(needs.db, earlier._id));
+  if (!held) return count(counts, { alreadyImported: 1 });
+  const isNewer = foreign.extent !== "part" && foreign.plain.updatedAt >= (earlier.imported?.updatedAt ?? "");
+  const { numberOf } = await numbering.place(foreign, earlier);
+  const stored = await storeAttachments(
+    needs.db,
+    foreign.attachments.filter((file) => !heldCopyOf(held, file)),
+  );
+  for (const file of foreign.attachments) stored.set(file, stored.get(file) ?? (heldCopyOf(held, file) as Attachment));
+  await Promise.all([people.meet([foreign]), prepareCatalog(importing, [foreign])]);
+  const actor = await actorOf(needs, caller);
+  const { id, key, formerKeys, alias } = held.bug;
+  const product = productOf(actor.catalog, foreign)?.id ?? held.bug.product;
+  const translation = { ...actor, people, product, identity: { id, key, formerKeys, alias }, numberOf, stored };
+  const added = await needs.transact(async (transaction) => {
+    await storeOrigins(needs.db, transaction, numbering);
+    return addNews(needs.db, transaction, actor, translation, { ...read, isNewer });
+  });
+  numbering.touched.clear();
+  if (!added) return count(counts, { alreadyImported: Number(foreign.extent !== "part") });
+  const comments = added.entries.filter(({ comment }) => comment).length;
+  count(counts, { updated: Number(foreign.extent !== "part"), comments, attachments: added.attachments.length });
+}
+
+/** Writes some bugs, the new ones in one transaction. An import that is cut short leaves only whole bugs. */
 export async function writeBatch(importing: Importing, batch: Read[]): Promise<void> {
+  const bugs = batch.map(({ foreign }) => foreign);
+  const numbering = await Numbering.for(importing.needs.db, bugs);
+  await numbering.reserve(bugs);
+  const placed: Placed[] = [];
+  const known = batch.map((read) => ({ ...read, earlier: numbering.earlier(read.foreign) }));
+  for (const { earlier, ...read } of known) if (earlier) await writeNews(importing, numbering, read, earlier);
+  for (const { foreign, note } of known.filter(({ earlier }) => !earlier)) {
+    if (foreign.extent === "part") {
+      note("failed", "partWithoutBug", { id: String(foreign.reference) });
+      continue;
+    }
+    const { origin, numberOf } = await numbering.place(foreign);
+    if (origin.source !== foreign.source) note("warning", "otherTracker");
+    placed.push({ foreign, note, numberOf, id: origin._id });
+  }
+  if (placed.length > 0) await writeNew(importing, numbering, placed);
+}
+
+async function writeNew(importing: Importing, numbering: Numbering, placed: Placed[]): Promise<void> {
   const { needs, caller, people, counts } = importing;
   const { db } = needs;
-  const numbering = await Numbering.for(
-    db,
-    batch.map(({ foreign }) => foreign),
-  );
-  const placed = await placeNew(importing, numbering, batch);
-  if (placed.length === 0) return;
 
   const bugs = placed.map(({ foreign }) => foreign);
   const attachments = bugs.flatMap((bug) => bug.attachments);
@@ -106,14 +162,11 @@ export async function writeBatch(importing: Importing, batch: Read[]): Promise<v
 
   const actor = await actorOf(needs, caller);
   const records = arrivals.map(({ foreign, product, identity, numberOf }) =>
-    toRecords({ catalog: actor.catalog, people, product: product.id, identity, numberOf, stored }, foreign),
+    toRecords({ ...actor, people, product: product.id, identity, numberOf, stored }, foreign),
   );
   await needs.transact(async (transaction) => {
     const { session } = transaction;
-    const origins = [...numbering.touched].map((origin) => ({
-      replaceOne: { filter: { _id: origin._id, source: origin.source }, replacement: origin, upsert: true },
-    }));
-    await Origins(db).bulkWrite(origins, { session, skipValidation: true });
+    await storeOrigins(db, transaction, numbering);
     await Attachments(db).insertMany(
       records.flatMap((record) => record.attachments),
       { session, lean: true },
@@ -127,12 +180,5 @@ export async function writeBatch(importing: Importing, batch: Read[]): Promise<v
     );
   });
 
-  const comments = bugs.flatMap((bug) => bug.comments);
-  count(counts, {
-    bugs: bugs.length,
-    comments: comments.length,
-    descriptions: comments.filter(({ number }) => number === 0).length,
-    attachments: attachments.length,
-    duplicates: records.filter(({ bug }) => bug.duplicateOf !== null).length,
-  });
+  countNew(counts, bugs);
 }

@@ -1,0 +1,69 @@
+import type { Readable } from "node:stream";
+import { type ColumnTarget, columnTargets, invalid, ops } from "@lacewing/contracts";
+import { importSummary } from "@lacewing/templating";
+import type { Page } from "../pages/page.ts";
+import { formPage, type PageRoute } from "../pages/page-router.ts";
+
+const PATH = "/admin/import";
+const NOTES_SHOWN = 100;
+
+async function showImports(page: Page): Promise<void> {
+  await page.render("admin/import/list", { imports: (await page.call(ops.listStagedImports, {})).items });
+}
+
+async function stage(page: Page): Promise<void> {
+  const { form } = page;
+  async function upload({ filename, body }: { filename: string; body: Readable }): Promise<void> {
+    page.redirect(`${PATH}/${(await page.upload(ops.stageImport, { name: filename }, body)).id}`);
+  }
+  if (form.has("url"))
+    return upload(
+      await page.download(ops.fetchBugzilla, { url: form.text("url").trim(), apiKey: form.text("apiPassword") }),
+    );
+  for await (const file of form.files) return upload(file);
+  throw invalid("required", { field: "file" });
+}
+
+async function showImport(page: Page): Promise<void> {
+  const { result, ...staged } = await page.call(ops.getStagedImport, { id: page.param("id") });
+  const running = staged.state === "previewing" || staged.state === "importing";
+  if (running) page.response.set("Refresh", "1");
+  const notes = (["failed", "skipped", "warning"] as const).map((kind) => {
+    const own = result?.notes.filter((note) => note.kind === kind) ?? [];
+    const lines = own
+      .slice(0, NOTES_SHOWN)
+      .map(({ file, code, parameters }) => `${file}: ${page.t(`import.${code}`, parameters)}`);
+    return { kind, count: own.length, lines };
+  });
+  await page.render("admin/import/show", {
+    ...{ staged, running, targets: columnTargets.map((value) => ({ value, text: labelOf(page, value) })) },
+    result: result && {
+      summary: importSummary(page.words, result.counts),
+      columns: result.columns,
+      preview: result.preview,
+      notes,
+    },
+  });
+}
+
+function labelOf({ words }: Page, target: ColumnTarget): string {
+  return words.t([`imports.target.${target}`, `field.${target}`].find(words.has) ?? `input.${target}`);
+}
+
+async function run(page: Page): Promise<void> {
+  const { form } = page;
+  const targets = form.all("target");
+  await page.call(ops.runStagedImport, {
+    ...Object.fromEntries(
+      ["encoding", "timeZone", "dateOrder", "product", "source"].map((name) => [name, form.optional(name)?.trim()]),
+    ),
+    ...{ id: page.param("id"), dryRun: form.text("action") !== "import" },
+    columns: form.all("column").map((name, place) => `${name}=${targets[place]}`),
+  });
+  page.redirect(page.request.path);
+}
+
+export const importPages: PageRoute[] = [
+  ...formPage(PATH, showImports, stage),
+  ...formPage(`${PATH}/:id`, showImport, run),
+];

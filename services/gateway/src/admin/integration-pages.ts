@@ -1,0 +1,67 @@
+import { ops, webhookTypes } from "@lacewing/contracts";
+import type { Page } from "../pages/page.ts";
+import { formPage, type PageRoute } from "../pages/page-router.ts";
+
+const PATH = "/admin/integrations";
+
+async function showAll(page: Page, created: { secret: string; url: string | null } | null = null): Promise<void> {
+  const [webhooks, repositories] = await Promise.all([
+    page.call(ops.listWebhooks, {}),
+    page.call(ops.listRepositories, {}),
+  ]);
+  page.response.set("Cache-Control", "no-store");
+  await page.render("admin/integrations/list", {
+    webhooks: webhooks.items,
+    repositories: repositories.items,
+    types: webhookTypes,
+    created,
+  });
+}
+
+const webhookIn = ({ form }: Page) => ({
+  name: form.optional("name"),
+  url: form.text("url").trim(),
+  q: form.text("q"),
+  types: form.all("types"),
+});
+
+async function submit(page: Page): Promise<void> {
+  const { form } = page;
+  if (form.has("remove")) {
+    await page.call(ops.deleteRepository, { id: form.text("remove") });
+    return page.redirect(PATH, { done: "deleted" });
+  }
+  if (form.text("form") === "webhook")
+    return showAll(page, { secret: (await page.call(ops.createWebhook, webhookIn(page))).secret, url: null });
+  const { secret, url } = await page.call(ops.createRepository, {
+    name: form.text("name"),
+    account: form.text("account"),
+    defaultBranch: form.text("defaultBranch"),
+  });
+  await showAll(page, { secret, url });
+}
+
+async function showWebhook(page: Page): Promise<void> {
+  const id = page.param("id");
+  const [webhook, { items, next }] = await Promise.all([
+    page.call(ops.getWebhook, { id }),
+    page.call(ops.listWebhookDeliveries, { id, cursor: page.query("cursor") }),
+  ]);
+  await page.render("admin/integrations/webhook", { webhook, deliveries: items, next, types: webhookTypes });
+}
+
+async function saveWebhook(page: Page): Promise<void> {
+  const [{ form }, id] = [page, page.param("id")];
+  if (form.text("action") === "delete") {
+    await page.call(ops.deleteWebhook, { id });
+    return page.redirect(PATH, { done: "deleted" });
+  }
+  if (form.has("delivery")) await page.call(ops.redeliver, { id, delivery: form.text("delivery") });
+  else await page.call(ops.updateWebhook, { id, ...webhookIn(page), active: form.has("active") });
+  page.redirect(page.request.path, { done: form.has("delivery") ? "redelivering" : "saved" });
+}
+
+export const integrationPages: PageRoute[] = [
+  ...formPage(PATH, showAll, submit),
+  ...formPage(`${PATH}/:id`, showWebhook, saveWebhook),
+];

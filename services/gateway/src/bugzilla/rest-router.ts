@@ -1,0 +1,113 @@
+import { invalid, notFound, ops, unauthenticated } from "@lacewing/contracts";
+import express, { type NextFunction, type Request, type Response, type Router } from "express";
+import type { Gateway } from "../gateway.ts";
+import { factsOf } from "../visits/request-facts.ts";
+import { Visit } from "../visits/visit.ts";
+import {
+  getAttachmentById,
+  getAttachments,
+  getBugs,
+  getCommentById,
+  getComments,
+  getHistory,
+  searchBugs,
+} from "./read-bugs.ts";
+import { getFields, getLegalValues, getProductIds, getProducts } from "./read-catalog.ts";
+import { type RestMethod, RestParameters } from "./rest-call.ts";
+import { restError } from "./rest-errors.ts";
+import { getUsers, isValidLogin, logIn, logOut } from "./users.ts";
+import { addAttachment, addComment, createBug, updateAttachments, updateBugs } from "./write-bugs.ts";
+
+const routes: [method: string, path: RegExp, run: RestMethod, status?: number][] = [
+  ["GET", /^bug$/, searchBugs],
+  ["POST", /^bug$/, createBug],
+  ["GET", /^bug\/comment\/([^/]+)$/, getCommentById],
+  ["GET", /^bug\/attachment\/([^/]+)$/, getAttachmentById],
+  ["PUT", /^bug\/attachment\/([^/]+)$/, updateAttachments],
+  ["GET", /^bug\/([^/]+)$/, getBugs],
+  ["PUT", /^bug\/([^/]+)$/, updateBugs],
+  ["GET", /^bug\/([^/]+)\/comment$/, getComments],
+  ["POST", /^bug\/([^/]+)\/comment$/, addComment, 201],
+  ["GET", /^bug\/([^/]+)\/history$/, getHistory],
+  ["GET", /^bug\/([^/]+)\/attachment$/, getAttachments],
+  ["POST", /^bug\/([^/]+)\/attachment$/, addAttachment, 201],
+  ["GET", /^product_(accessible|selectable|enterable)$/, getProductIds],
+  ["GET", /^product(?:\/get|\/([^/]+))?$/, getProducts],
+  ["GET", /^field\/bug(?:\/([^/]+))?$/, getFields],
+  ["GET", /^field\/bug\/([^/]+(?:\/\d+)?)\/values$/, getLegalValues],
+  ["GET", /^user(?:\/([^/]+))?$/, getUsers],
+  ["GET", /^login$/, logIn],
+  ["GET", /^logout$/, logOut],
+  ["GET", /^valid_login$/, isValidLogin],
+];
+
+const KEYS = ["Bugzilla_api_key", "api_key"];
+const TOKENS = ["Bugzilla_token", "token"];
+
+/** Turns Bugzilla's ways of giving a key or a token into ours. Answers which it was. */
+export function takeCredentials(request: Request, given: Record<string, unknown>): "key" | "token" | undefined {
+  const take = (names: string[], header: string): string | undefined => {
+    const found = [...names.map((name) => [given[name]].flat()[0]), request.get(header)].find(Boolean);
+    for (const name of names) delete given[name];
+    return found ? String(found).replace(/[^\x21-\x7e]/g, "?") : undefined;
+  };
+  const [key, token] = [take(KEYS, "x-bugzilla-api-key"), take(TOKENS, "x-bugzilla-token")];
+  if (key ?? token) request.headers.authorization = `Bearer ${key ?? token}`;
+  return key ? "key" : token ? "token" : undefined;
+}
+
+async function answer(visit: Visit, given: Record<string, unknown>): Promise<[status: number, body: unknown]> {
+  const { request, gateway } = visit;
+  const path = request.path.replace(/^\/+|\/+$/g, "");
+  if (request.method === "OPTIONS") return [200, {}];
+  if (path === "version") return [200, { version: "5.2" }];
+  const route = routes.find(([method, pattern]) => method === request.method && pattern.test(path));
+  if (!route) throw notFound("noSuchPage");
+  const [method, pattern, run, status = 200] = route;
+  const parameters = new RestParameters(given);
+
+  // A login and password may come with any call, and then last for that call.
+  const [login, password] = ["login", "password"].map(
+    (name) => parameters.text(`Bugzilla_${name}`) || parameters.text(name),
+  );
+  const isOnce = run !== logIn && password && !request.get("authorization");
+  if (isOnce)
+    request.headers.authorization = `Bearer ${(await visit.call(ops.signInFrom, { login, password, request: factsOf(request) })).token}`;
+  if (run !== logIn && run !== isValidLogin)
+    for (const name of ["login", "password", "Bugzilla_login", "Bugzilla_password"]) delete given[name];
+  if (run !== logIn) await visit.identify();
+  try {
+    if (method !== "GET" && visit.caller.id === null) throw unauthenticated("signInNeeded");
+    if (method !== "GET") visit.checkCsrf(request.get("x-csrf-token"));
+    const [catalog, directory] = await Promise.all([gateway.catalog(), gateway.directory()]);
+    const id = pattern.exec(path)?.[1];
+    return [status, await run({ visit, parameters, catalog, directory, id: id && decodeURIComponent(id) })];
+  } finally {
+    if (isOnce) await visit.call(ops.signOut, {}).catch(() => {});
+  }
+}
+
+/** Bugzilla's REST API, as a translation onto our operations. */
+export function restRouter(gateway: Gateway): Router {
+  const readJson = (limit: number) => express.json({ limit, type: () => true });
+  const router = express.Router();
+  router.post("/bug/:id/attachment", readJson(gateway.settings.attachmentLimitMb * 1.4 * 2 ** 20 + 2 ** 20));
+  router.use(readJson(8 * 2 ** 20));
+  router.use(async (request, response) => {
+    // A script's session in a browser is none of its business, and so no other site can use it here.
+    delete request.headers.cookie;
+    const given = { ...request.body, ...request.query };
+    const proof = takeCredentials(request, given);
+    const visit = new Visit(gateway, request, response);
+    const [status, body] = await answer(visit, given).catch((error: unknown) =>
+      restError(visit, visit.toProblem(error instanceof URIError ? invalid("badRequest") : error), proof),
+    );
+    response.status(status).set("Cache-Control", "no-store").json(body);
+  });
+  router.use((error: unknown, request: Request, response: Response, _next: NextFunction) => {
+    const visit = new Visit(gateway, request, response);
+    const [status, body] = restError(visit, visit.toProblem(error), undefined);
+    response.status(status).json(body);
+  });
+  return router;
+}
