@@ -2,10 +2,10 @@ import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { describe, expect, test, vi } from "vitest";
-import { findOnPath } from "../../deploy/cli/src/servers/obtain/find-programs.ts";
+import { cacheFolder, findOnPath } from "../../deploy/cli/src/servers/obtain/find-programs.ts";
 import { launchCommand } from "./command.ts";
 
-const env = { PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
+const env = { PATH: `${process.env.PATH}:/usr/sbin:/sbin:${cacheFolder(process.env)}/tools/bin` };
 
 /** The path of a system program, which may be in a folder that only root has on PATH. */
 export const programPath = (name) => findOnPath(name, env)[0];

@@ -238,7 +238,8 @@ describeWith(["bugzilla"], "python-bugzilla's command", () => {
         "%{id} %{resolution} %{summary}",
       ]),
     ).toBe(`${id} WONTFIX From a script`);
-    expect(await bugzilla(["query", "-b", id, "--full"])).toMatch(/RESOLVED.*Details.*Soon/s);
+    expect(await bugzilla(["query", "-b", id, "--full"])).toMatch(/RESOLVED.*CC: pat/s);
+    expect((await get(`/bug/${id}/comment`)).bugs[id].comments.map(({ text }) => text)).toEqual(["Details", "Soon"]);
     expect(await bugzilla(["query", "--keywords", "crash", "--ids"])).toBe("1");
     expect(await bugzilla(["info", "--products"])).toBe("Web shop");
     expect(await bugzilla(["info", "--components", "Web shop"])).toBe("General");

@@ -1,5 +1,6 @@
 import { product } from "@lacewing/service/boot";
 import { Command } from "commander";
+import { addBackupCommands } from "./backup/backup-commands.ts";
 import { addMailInCommand } from "./commands/mail-in-command.ts";
 import { addNatsCommands } from "./commands/nats-commands.ts";
 import { addResetAdminCommand } from "./commands/reset-admin-command.ts";
@@ -19,6 +20,7 @@ addMailInCommand(program);
 addResetAdminCommand(program);
 addCustomisingCommands(program);
 addNatsCommands(program);
+addBackupCommands(program);
 
 await program.parseAsync().catch(reportFailure);
 await exit();

@@ -30,4 +30,5 @@ export * from "./reports/index.ts";
 export * from "./runtime-operations.ts";
 export * from "./search/index.ts";
 export * from "./shapes.ts";
+export * from "./status-operations.ts";
 export * from "./template-operations.ts";

@@ -19,6 +19,7 @@ import { reportOperations } from "./reports/index.ts";
 import { chartOperations, reportEvents } from "./reports/report-operations.ts";
 import { runtimeOperations } from "./runtime-operations.ts";
 import { searchOperations } from "./search/index.ts";
+import { statusOperations } from "./status-operations.ts";
 import { templateEvents, templateOperations } from "./template-operations.ts";
 
 export const ops = {
@@ -36,6 +37,7 @@ export const ops = {
   ...chartOperations,
   ...extensionOperations,
   ...webhookOperations,
+  ...statusOperations,
   ...repositoryOperations,
   ...preferenceDefaultOperations,
 };

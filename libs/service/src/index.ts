@@ -4,6 +4,7 @@ export { type Cached, cached, cachedCatalog, cachedDirectory } from "./bus/refer
 export { signCallerToken } from "./calls/caller-tokens.ts";
 export type { CallOptions, Client } from "./calls/client.ts";
 export { type Call, type Download, type Handler, handle, handleDownload, idOf } from "./calls/handler.ts";
+export { skipEvents } from "./events/checkpoints.ts";
 export type { ConsumerDefinition, RunningConsumer } from "./events/consumer.ts";
 export { readEvents, type Transaction } from "./events/outbox.ts";
 export { guardedRequest } from "./http/guarded-request.ts";
@@ -12,8 +13,17 @@ export { createKeyedQueue, type KeyedQueue } from "./keyed-queue.ts";
 export { connectOperator, type Operator } from "./operator.ts";
 export { type Repeating, repeat } from "./repeat.ts";
 export { type RunningService, type Runtime, runService } from "./run-service.ts";
-export { type Database, defineModel, isDatabaseDown, isDuplicateKey, newId } from "./storage/database.ts";
+export {
+  type Database,
+  databasePrefixOf,
+  defineModel,
+  isDatabaseDown,
+  isDuplicateKey,
+  newId,
+} from "./storage/database.ts";
 export type { Migration } from "./storage/migrations.ts";
+export { RESTORE_MARK, type RestoreMark } from "./storage/restore-mark.ts";
 export { createLogger, type Logger } from "./telemetry/logger.ts";
+export { readStatuses, recordOperation, reportStatus, serveMetrics, signInFailures } from "./telemetry/metrics.ts";
 export { currentTrace, inSpan } from "./telemetry/spans.ts";
 export { withinTime } from "./within-time.ts";

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { notFound, ops, runtimeOperations, type ServiceName } from "@lacewing/contracts";
 import express from "express";
 import { type Bus, connectBus } from "./bus/connect-bus.ts";
@@ -9,14 +10,16 @@ import { serveStreams } from "./calls/serve-streams.ts";
 import { type ConsumerDefinition, type RunningConsumer, startConsumer } from "./events/consumer.ts";
 import { eventMigrations } from "./events/event-migrations.ts";
 import { createTransact, lastPosition, positionEvents, readEvents, type Transact } from "./events/outbox.ts";
-import { parkedEventHandlers } from "./events/parked-events.ts";
+import { countParked, parkedEventHandlers } from "./events/parked-events.ts";
 import { startRelay } from "./events/relay.ts";
 import { healthRoutes, listen } from "./http/listen.ts";
 import type { ConnectedSettings } from "./settings/settings-schema.ts";
 import { connectDatabase, type Database } from "./storage/database.ts";
 import { type Migration, migrate } from "./storage/migrations.ts";
 import { portableHandlers } from "./storage/portable.ts";
+import { followRestore, type RestoreMark } from "./storage/restore-mark.ts";
 import { createLogger, type Logger } from "./telemetry/logger.ts";
+import { type Measure, metricsRoute, reportStatus } from "./telemetry/metrics.ts";
 
 /** What a service that stores data runs on. */
 export interface Runtime {
@@ -28,6 +31,8 @@ export interface Runtime {
   /** Gives every committed event its position, and answers the last. */
   eventHead(): Promise<number>;
   consume(definition: ConsumerDefinition): RunningConsumer;
+  /** Adds to the metrics and the status page. */
+  measure(read: Measure): void;
   /** Steps run last to first, after the calls have ended and while the database and the bus are still open. */
   onStop(step: () => unknown): void;
 }
@@ -42,7 +47,9 @@ interface ServiceDefinition<Needs> {
   name: ServiceName;
   migrations: Migration[];
   /** The collections that an export takes as they are. */
-  portable: string[];
+  portable?: string[];
+  /** Runs once after a backup was restored, before anything else of the service does. */
+  afterRestore?(db: Database, heads: RestoreMark["heads"]): Promise<void>;
   /** Builds what the handlers get as their first argument, and starts consumers and background work. */
   setUp(runtime: Runtime): Needs | Promise<Needs>;
   handlers: Handler<Needs>[];
@@ -63,7 +70,7 @@ function runtimeHandlers(name: ServiceName, runtime: Runtime, url: string): Hand
 
 export async function runService<Needs>(
   settings: ConnectedSettings,
-  { name, migrations, portable, setUp, handlers }: ServiceDefinition<Needs>,
+  { name, migrations, portable = [], afterRestore, setUp, handlers }: ServiceDefinition<Needs>,
 ): Promise<RunningService> {
   const log = createLogger(name, settings);
   const steps: (() => unknown)[] = [];
@@ -79,9 +86,14 @@ export async function runService<Needs>(
     onStop(() => db.close());
     const bus = await connectBus(name, settings.natsUrl, log);
     onStop(bus.close);
+    await followRestore(db, async (heads) => afterRestore?.(db, heads));
     await migrate(db, "events", eventMigrations, log);
     await migrate(db, name, migrations, log);
-    const relay = startRelay(name, db, bus, log);
+    const relay = startRelay(name, db, bus, log, settings.natsReplicas);
+    const measures: Measure[] = [
+      async () => ({ name: "outbox_age_seconds", of: "", value: await relay.age() }),
+      async () => ({ name: "parked_events", of: "", value: await countParked(db) }),
+    ];
     onStop(relay.stop);
 
     const consumers = new Map<string, RunningConsumer>();
@@ -91,12 +103,14 @@ export async function runService<Needs>(
       db,
       bus,
       onStop,
+      measure: (read) => void measures.push(read),
       transact: createTransact(db, bus, relay.wake),
       eventHead: () => positionEvents(db).then(() => lastPosition(db)),
       consume(definition) {
         const consumer = startConsumer({ service: name, db, bus, log }, definition);
         consumers.set(consumer.name, consumer);
         onStop(consumer.stop);
+        measures.push(async () => ({ name: "consumer_lag", of: consumer.name, value: await consumer.lag() }));
         return consumer;
       },
     };
@@ -113,13 +127,17 @@ export async function runService<Needs>(
       ...runtimeHandlers(name, runtime, server.url),
       ...portableHandlers(name, db, portable),
       ...parkedEventHandlers(name, db, async (consumer, position) => consumers.get(consumer)?.redo(position)),
-    ].map((handler) => toEndpoint(handler, needs, verify, log));
+    ].map((handler) => toEndpoint(handler, needs, verify, runtime));
     const streams = endpoints.filter(({ op }) => op.stream);
     const calls = endpoints.filter(({ op }) => !op.stream);
 
     app.use(healthRoutes(() => bus.isConnected() && db.readyState === 1));
     app.post("/streams/:name", serveStreams(streams, log));
-    onStop((await serveCalls(bus, calls, log)).stop);
+    app.get("/metrics", metricsRoute);
+    onStop(reportStatus(name, bus, measures));
+    // A caller who has just been given this address is still to come.
+    if (settings.drainSeconds) onStop(() => sleep(500));
+    onStop((await serveCalls(bus, calls, log, settings.maxRequests)).stop);
     return { url: server.url, stop };
   } catch (error) {
     await stop();

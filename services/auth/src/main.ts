@@ -1,10 +1,12 @@
-import { events } from "@lacewing/contracts";
+import { events, ops } from "@lacewing/contracts";
 import {
   type ConnectedSettings,
   cached,
   cachedCatalog,
   createKeyedQueue,
+  handle,
   type RunningService,
+  readStatuses,
   runService,
 } from "@lacewing/service";
 import { createTemplates } from "@lacewing/templating";
@@ -78,6 +80,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
       ...preferenceDefaultHandlers,
       ...groupHandlers,
       ...auditHandlers,
+      handle(ops.getStatus, async ({ bus }: Needs) => ({ items: await readStatuses(bus), next: null })),
     ],
   });
 }

@@ -7,6 +7,7 @@ import { restRouter } from "./bugzilla/rest-router.ts";
 import type { Gateway } from "./gateway.ts";
 import { allPages } from "./pages/all-pages.ts";
 import { pageRouter } from "./pages/page-router.ts";
+import { admission } from "./visits/admission.ts";
 
 /** No inline script or style, and nothing from another host. */
 const directives = {
@@ -40,7 +41,8 @@ export function createApp(gateway: Gateway): Express {
       xFrameOptions: { action: "deny" },
     }),
   );
-  app.use(healthRoutes(bus.isConnected));
+  app.use(healthRoutes(() => bus.isConnected() && !gateway.stopping.aborted));
+  app.use(admission(gateway));
   app.use(compression({ level: 1 }));
   app.use("/assets", assets.router);
   app.use((_request, response, next) => {

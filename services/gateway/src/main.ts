@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { events, ops } from "@lacewing/contracts";
 import { watchExtensions } from "@lacewing/extensions";
 import {
@@ -10,6 +11,7 @@ import {
   createLogger,
   listen,
   type RunningService,
+  reportStatus,
 } from "@lacewing/service";
 import { createTemplates } from "@lacewing/templating";
 import { createApp } from "./app.ts";
@@ -42,11 +44,15 @@ export async function start(settings: ConnectedSettings): Promise<RunningService
     });
     const variables = { host: "LACEWING_HOST", port: "LACEWING_PORT" };
     const server = await listen(app, { host: settings.host, port: settings.port, variables });
+    const stopReporting = reportStatus("gateway", bus, []);
     return {
       url: server.url,
-      stop() {
+      async stop() {
         stopping.abort();
-        return server.close().then(bus.close);
+        await sleep((settings.drainSeconds ?? 0) * 1_000);
+        await server.close();
+        stopReporting();
+        await bus.close();
       },
     };
   } catch (error) {

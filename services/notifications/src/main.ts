@@ -16,6 +16,8 @@ import { incomingHandlers } from "./incoming/incoming-handlers.ts";
 import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
 import { cachedPreferences, preferenceHandlers } from "./preferences/preference-handlers.ts";
+import { sendNothingOld } from "./queue/after-restore.ts";
+import { measureQueues } from "./queue/measure-queues.ts";
 import { recordAccountMail, recordBugMail, recordReportMail } from "./queue/record-deliveries.ts";
 import { startSender } from "./queue/sender.ts";
 import { openMailFolder } from "./transport/mail-folder.ts";
@@ -47,6 +49,7 @@ async function setUp(runtime: Runtime): Promise<Needs> {
   runtime.onStop(sender.stop);
   const webhooks = startWebhooks(runtime);
   runtime.onStop(webhooks.stop);
+  runtime.measure(() => measureQueues(runtime.db));
   if (settings.imapUrl)
     runtime.onStop((await import("./incoming/read-mailbox.ts")).readMailbox(needs, settings.imapUrl).stop);
   return needs;
@@ -63,5 +66,12 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
     ...preferenceHandlers,
     ...incomingHandlers,
   ];
-  return runService(settings, { name: "notifications", migrations, portable, setUp, handlers });
+  return runService(settings, {
+    name: "notifications",
+    migrations,
+    portable,
+    afterRestore: sendNothingOld,
+    setUp,
+    handlers,
+  });
 }

@@ -39,7 +39,7 @@ export const migrations: Migration[] = [
     async up(db) {
       await WebhookDeliveries(db).collection.createIndexes([
         { key: { webhook: 1, position: -1 }, unique: true },
-        { key: { webhook: 1, state: 1, dueAt: 1 } },
+        { key: { state: 1, webhook: 1, dueAt: 1 } },
         { key: { expiresAt: 1 }, expireAfterSeconds: 0 },
       ]);
     },

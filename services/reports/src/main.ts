@@ -16,7 +16,7 @@ import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
 import { FOLDER, releaseNoteEditors, writeNotes } from "./release-notes/write-notes.ts";
 import { savedReportHandlers } from "./saved/saved-report-handlers.ts";
-import { announceDueReports } from "./saved/schedule.ts";
+import { announceDueReports, skipMissedReports } from "./saved/schedule.ts";
 
 const handlers: Handler<Needs>[] = [
   handleDownload(ops.getReleaseNotes, writeNotes),
@@ -35,6 +35,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
     name: "reports",
     migrations,
     portable: ["savedReports", "templates"],
+    afterRestore: skipMissedReports,
     setUp(runtime) {
       runtime.onStop(announceDueReports(runtime).stop);
       return {

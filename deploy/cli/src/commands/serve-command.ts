@@ -6,8 +6,13 @@ import { type Lifetime, runUntilStopped } from "./run-until-stopped.ts";
 import { setupNotice } from "./setup-notice.ts";
 
 async function serve(name: ServiceName, lifetime: Lifetime): Promise<void> {
-  const settings = await findInstallation(loadSettings(process.env));
+  const given = loadSettings(process.env);
+  const { natsUrl } = given;
+  // The gateway has no database, so it is given no credentials for one.
+  const settings =
+    name === "gateway" && natsUrl ? { ...given, natsUrl, mongodbUrl: "" } : await findInstallation(given);
   lifetime.onStop((await startTelemetry(name)).stop);
+  lifetime.onStop(await (await import("@lacewing/service")).serveMetrics(settings));
   const service = await (await loadService[name]()).start(settings);
   lifetime.onStop(() => service.stop());
   const notice = name === "auth" ? await setupNotice(settings) : [];

@@ -5,6 +5,7 @@ import { urlAs } from "../servers/service-users.ts";
 import { checkAddress } from "./check-address.ts";
 import { loadService } from "./load-service.ts";
 import { provideKeycloak, provideServers } from "./provide-servers.ts";
+import { runServices } from "./run-services.ts";
 import { type Lifetime, runUntilStopped } from "./run-until-stopped.ts";
 import { setupNotice } from "./setup-notice.ts";
 
@@ -22,14 +23,9 @@ async function startEverything(lifetime: Lifetime, sso: boolean): Promise<void> 
   const keycloak = await providingKeycloak;
   const settings = { ...(await providing), signInChain: keycloak?.signInChain ?? given.signInChain, servicePort: 0 };
 
-  for (const name of serviceNames) {
-    lifetime.signal.throwIfAborted();
-    console.log(`Starting ${name}…`);
-    // On the embedded bus each service has a user of its own, as it would in a cluster.
-    const natsUrl = given.natsUrl ?? urlAs(settings.natsUrl, name);
-    const service = await (await loadService[name]()).start({ ...settings, natsUrl });
-    lifetime.onStop(() => service.stop());
-  }
+  lifetime.onStop(await (await import("@lacewing/service")).serveMetrics(settings));
+  // On the embedded bus each service has a user of its own, as it would in a cluster.
+  await runServices(settings, (name) => given.natsUrl ?? urlAs(settings.natsUrl, name), lifetime);
 
   const notice = [...(keycloak?.notice ?? []), ...(await setupNotice(settings))];
   lifetime.signal.throwIfAborted();

@@ -10,8 +10,9 @@ import {
   unavailable,
   visitor,
 } from "@lacewing/contracts";
+import type { Runtime } from "../run-service.ts";
 import { isDatabaseDown } from "../storage/database.ts";
-import type { Logger } from "../telemetry/logger.ts";
+import { recordOperation } from "../telemetry/metrics.ts";
 import { inSpan } from "../telemetry/spans.ts";
 import type { Claims, VerifyToken } from "./caller-tokens.ts";
 import type { RequestEnvelope } from "./envelopes.ts";
@@ -42,10 +43,16 @@ function checkRestriction(op: Operation, restriction: Restriction | undefined): 
   if (restriction === "newPassword" && !beforeNewPassword.has(op)) throw refused("newPasswordNeeded");
 }
 
-export function toEndpoint<Needs>(handler: Handler<Needs>, needs: Needs, verify: VerifyToken, log: Logger): Endpoint {
+export function toEndpoint<Needs>(
+  handler: Handler<Needs>,
+  needs: Needs,
+  verify: VerifyToken,
+  { log, db }: Pick<Runtime, "log" | "db">,
+): Endpoint {
   const { op } = handler;
 
   async function run({ input, token, address }: RequestEnvelope, body?: Readable): Promise<unknown> {
+    if (db.readyState !== 1) throw unavailable("databaseUnavailable");
     const { caller, credential, restriction }: Claims = token ? await verify(token) : { caller: visitor };
     checkRestriction(op, restriction);
     checkAccess(op, caller);
@@ -62,16 +69,26 @@ export function toEndpoint<Needs>(handler: Handler<Needs>, needs: Needs, verify:
     return handler.run(needs, caller, parsed.data, call);
   }
 
+  async function measured(envelope: RequestEnvelope, body?: Readable): Promise<unknown> {
+    const beganAt = performance.now();
+    let problem: Problem | undefined;
+    try {
+      return await run(envelope, body);
+    } catch (err) {
+      problem = isProblem(err) ? err : isDatabaseDown(err) ? unavailable("databaseUnavailable") : undefined;
+      if (!problem) log.error({ err, operation: op.name }, "A call failed");
+      problem ??= new Problem(500, "internal");
+      throw problem;
+    } finally {
+      recordOperation(op.service, op.name, problem?.status ?? 200, beganAt);
+    }
+  }
+
   return {
     op,
     run: (envelope, body) =>
       inSpan(`${op.service}.${op.name}`, { kind: "server", traceparent: envelope.traceparent }, () =>
-        run(envelope, body).catch((err: unknown) => {
-          if (isProblem(err)) throw err;
-          if (isDatabaseDown(err)) throw unavailable("databaseUnavailable");
-          log.error({ err, operation: op.name }, "A call failed");
-          throw new Problem(500, "internal");
-        }),
+        measured(envelope, body),
       ),
   };
 }

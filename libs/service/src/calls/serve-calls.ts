@@ -1,4 +1,4 @@
-import { invalid, isProblem } from "@lacewing/contracts";
+import { invalid, isProblem, unavailable } from "@lacewing/contracts";
 import type { Msg } from "@nats-io/transport-node";
 import type { Bus } from "../bus/connect-bus.ts";
 import type { Logger } from "../telemetry/logger.ts";
@@ -7,12 +7,19 @@ import { problemReply, type ReplyEnvelope, type RequestEnvelope } from "./envelo
 import { readRequest, respond } from "./large-messages.ts";
 
 /** Answers calls over NATS, sharing them with the service's other instances. Stopping finishes those begun. */
-export async function serveCalls(bus: Bus, endpoints: Endpoint[], log: Logger): Promise<{ stop(): Promise<void> }> {
+export async function serveCalls(
+  bus: Bus,
+  endpoints: Endpoint[],
+  log: Logger,
+  most: number,
+): Promise<{ stop(): Promise<void> }> {
   const begun = new Set<Promise<void>>();
 
   async function answer({ op, run }: Endpoint, message: Msg): Promise<void> {
     let reply: ReplyEnvelope;
     try {
+      // Internal calls finish work that has been taken on already.
+      if (begun.size >= most && op.access !== "internal") throw unavailable("overloaded");
       reply = { output: await run(readRequest<RequestEnvelope>(message)) };
     } catch (error) {
       reply = problemReply(isProblem(error) ? error : invalid("badJson"));

@@ -23,3 +23,8 @@ export async function advanceCheckpoint(db: Database, from: Checkpoint, position
 export async function resetCheckpoint(db: Database, consumer: string): Promise<void> {
   await Checkpoints(db).updateOne({ _id: consumer }, { generation: newId(), position: 0 });
 }
+
+/** Has a consumer that is not running pass over the events up to a position. */
+export async function skipEvents(db: Database, consumer: string, position = 0): Promise<void> {
+  await Checkpoints(db).updateOne({ _id: consumer }, { generation: newId(), position }, { upsert: true });
+}

@@ -1,5 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type CloudEvent, isProblem, runtimeOperations, type ServiceName, streamOf } from "@lacewing/contracts";
+import {
+  type CloudEvent,
+  type EventType,
+  isProblem,
+  runtimeOperations,
+  type ServiceName,
+  streamOf,
+} from "@lacewing/contracts";
 import {
   AckPolicy,
   type Consumer,
@@ -22,8 +29,11 @@ import { hasCode } from "./relay.ts";
 export interface ConsumerDefinition {
   /** Stored, so it never changes. Letters and dashes. */
   name: string;
-  /** It gets every event of this service. */
   source: ServiceName;
+  /** By default it gets every event of its source. */
+  types?: EventType[];
+  /** How many events it may handle at once. By default one. */
+  atOnce?: number;
   /** An event can come again, and after later ones. Throwing has it retried, and in the end parked. */
   handle(event: CloudEvent): Promise<void>;
   /** The pause before each retry. */
@@ -34,6 +44,8 @@ export interface RunningConsumer {
   name: string;
   /** Waits until all that the source has committed is handled. False if that took too long, or the source is down. */
   catchUp(withinMs: number): Promise<boolean>;
+  /** How many of the events on NATS it has yet to handle. */
+  lag(): Promise<number>;
   /** Starts again from the source's first event. */
   replay(): Promise<void>;
   /** Handles one event again, read from the source's outbox. */
@@ -46,7 +58,7 @@ const OUTAGE_RETRY_MS = 1_000;
 
 export function startConsumer(
   { service, db, bus, log }: { service: ServiceName; db: Database; bus: Bus; log: Logger },
-  { name, source, handle, backOffMs = BACK_OFF_MS }: ConsumerDefinition,
+  { name, source, types, atOnce = 1, handle, backOffMs = BACK_OFF_MS }: ConsumerDefinition,
 ): RunningConsumer {
   const stream = streamOf(source);
   const { readEvent, readEventHead } = runtimeOperations(source);
@@ -109,11 +121,20 @@ export function startConsumer(
     const current = joined;
     batch = await current.consumer.fetch({ max_messages: 50, expires: 2_000 });
     if (stopped || joined !== current) batch.stop();
+    const begun = new Set<Promise<unknown>>();
     for await (const message of batch) {
+      const isWanted = types?.some(({ subject }) => subject === message.subject) ?? true;
       if (stopped) message.nak();
-      else if (message.seq <= current.checkpoint.position) message.ack();
-      else await deliver(message);
+      else if (!isWanted || message.seq <= current.checkpoint.position) message.ack();
+      else {
+        // An event that can be neither handled nor parked comes again by itself.
+        const work: Promise<unknown> = deliver(message)
+          .catch(() => {})
+          .finally(() => begun.delete(work));
+        if (begun.add(work).size >= atOnce) await Promise.race(begun);
+      }
     }
+    await Promise.all(begun);
     if (bus.isConnected()) await readProgress(current);
   }
 
@@ -137,6 +158,10 @@ export function startConsumer(
   return {
     name,
     redo,
+    async lag() {
+      const info = await (joined ?? (await join())).consumer.info();
+      return info.num_pending + info.num_ack_pending;
+    },
     async catchUp(withinMs) {
       const deadline = Date.now() + withinMs;
       const head = await bus.client.call(readEventHead, {}).catch(() => undefined);

@@ -1,4 +1,4 @@
-import { type CloudEvent, configurationChange, type EventType } from "@lacewing/contracts";
+import { type CloudEvent, configurationChange, type EventType, unavailable } from "@lacewing/contracts";
 import type { ClientSession } from "mongoose";
 import type { z } from "zod";
 import { type Bus, noticeSubject } from "../bus/connect-bus.ts";
@@ -42,6 +42,7 @@ export type Transact = <Result>(work: (transaction: Transaction) => Promise<Resu
 
 const durably = { readConcern: { level: "snapshot" }, writeConcern: { w: "majority" } } as const;
 const BATCH = 500;
+const RETRY_MS = 9_000;
 
 function toCloudEvent({ _id, type, subject, time, traceparent, position = 0, data }: StoredEvent): CloudEvent {
   const source = `/${type.split(".", 2).join("/")}`;
@@ -50,7 +51,11 @@ function toCloudEvent({ _id, type, subject, time, traceparent, position = 0, dat
 }
 
 function inTransaction<Result>(db: Database, work: (session: ClientSession) => Promise<Result>): Promise<Result> {
-  return db.getClient().withSession((session) => session.withTransaction(work, durably));
+  const deadline = Date.now() + RETRY_MS;
+  // Left alone, the driver tries again for two minutes, and commits long after the caller was told that it failed.
+  const attempt = (session: ClientSession): Promise<Result> =>
+    Date.now() < deadline ? work(session) : Promise.reject(unavailable("databaseUnavailable"));
+  return db.getClient().withSession((session) => session.withTransaction(attempt, durably));
 }
 
 export function createTransact(db: Database, bus: Bus, onCommit: () => void): Transact {

@@ -29,6 +29,8 @@ export async function park(db: Database, consumer: string, event: CloudEvent, er
   );
 }
 
+export const countParked = (db: Database): Promise<number> => Parked(db).countDocuments().exec();
+
 export function parkedEventHandlers(
   service: ServiceName,
   db: Database,

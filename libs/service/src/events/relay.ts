@@ -5,7 +5,7 @@ import type { Bus } from "../bus/connect-bus.ts";
 import { type Repeating, repeat } from "../repeat.ts";
 import type { Database } from "../storage/database.ts";
 import type { Logger } from "../telemetry/logger.ts";
-import { positionEvents, readEvents } from "./outbox.ts";
+import { Outbox, positionEvents, readEvents } from "./outbox.ts";
 
 const BATCH = 200;
 const LARGEST_EVENT_BYTES = 256 * 1_024;
@@ -26,7 +26,13 @@ function toMessage(event: CloudEvent): Buffer {
  * each is published on condition that it comes next. So the stream itself says how far the copy got: several
  * instances publish each event once, and a stream that was lost, in whole or in part, is filled again.
  */
-export function startRelay(service: ServiceName, db: Database, bus: Bus, log: Logger): Repeating {
+export function startRelay(
+  service: ServiceName,
+  db: Database,
+  bus: Bus,
+  log: Logger,
+  replicas: number,
+): Repeating & { age(): Promise<number> } {
   const name = streamOf(service);
   const publisher = jetstream(bus.nats);
   let published = 0;
@@ -45,7 +51,12 @@ export function startRelay(service: ServiceName, db: Database, bus: Bus, log: Lo
       log.warn(`The stream ${name} holds another database's events, and is filled again from this one`);
       await streams.delete(name);
     }
-    await streams.add({ name, subjects: [`lacewing.events.${service}.>`], storage: StorageType.File });
+    await streams.add({
+      name,
+      subjects: [`lacewing.events.${service}.>`],
+      storage: StorageType.File,
+      num_replicas: replicas,
+    });
     return 0;
   }
 
@@ -83,5 +94,11 @@ export function startRelay(service: ServiceName, db: Database, bus: Bus, log: Lo
     checkedAt = 0;
     relay.wake();
   });
-  return relay;
+  /** In seconds, of the oldest event that is not in the stream. */
+  async function age(): Promise<number> {
+    const [unpublished] = await readEvents(db, published, 1);
+    const oldest = unpublished ?? (await Outbox(db).findOne({ pending: true }).sort({ time: 1 }).lean());
+    return oldest ? Math.max(0, Date.now() - Date.parse(oldest.time)) / 1_000 : 0;
+  }
+  return { ...relay, age };
 }

@@ -85,6 +85,17 @@ export const settingsSchema = z.strictObject({
   /** Where a service other than the gateway listens for streams and health checks. Port 0 is any free one. */
   serviceHost: z.string().min(1).default("127.0.0.1"),
   servicePort: port(0).default(0),
+  /** Where a process offers `/metrics`, on `serviceHost`. */
+  metricsPort: port(1).optional(),
+  /** Copies of each stream: 3 in a NATS cluster. */
+  natsReplicas: z.coerce
+    .number()
+    .pipe(z.literal([1, 3, 5], { error: "must be 1, 3 or 5" }))
+    .default(1),
+  /** Requests that an instance works on at once. Further ones get a 503. */
+  maxRequests: amount("requests", 100_000).default(500),
+  /** How long an instance goes on serving after it was told to stop, while a load balancer takes it out. */
+  drainSeconds: amount("seconds", 30).optional(),
 });
 
 export type Settings = Omit<z.output<typeof settingsSchema>, "baseUrl"> & {

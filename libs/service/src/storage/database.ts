@@ -4,13 +4,17 @@ import { StartError } from "../start-error.ts";
 
 export type Database = Connection;
 
+const URL_PARTS = /^[\w+]+:\/\/(?:[^/]*@)?([^/?]*)\/?([^?]*)/;
+
 /** The database in the URL is a prefix: `/lacewing` gives `lacewing_auth`, `lacewing_bugs` and so on. */
+export const databasePrefixOf = (mongodbUrl: string): string => URL_PARTS.exec(mongodbUrl)?.[2] || "lacewing";
+
 export async function connectDatabase(service: ServiceName, mongodbUrl: string): Promise<Database> {
-  const [, hosts, prefix] = /^[\w+]+:\/\/(?:[^/]*@)?([^/?]*)\/?([^?]*)/.exec(mongodbUrl) ?? [];
+  const hosts = URL_PARTS.exec(mongodbUrl)?.[1];
   const db = mongoose.createConnection();
   try {
     await db.openUri(mongodbUrl, {
-      dbName: `${prefix || "lacewing"}_${service}`,
+      dbName: `${databasePrefixOf(mongodbUrl)}_${service}`,
       appName: `lacewing-${service}`,
       autoIndex: false,
       autoCreate: false,
@@ -58,10 +62,14 @@ export function isDuplicateKey(error: unknown): boolean {
   return error instanceof mongoose.mongo.MongoServerError && error.code === 11000;
 }
 
+/** MongoDB's codes for a server that is shutting down, or is no longer the primary. */
+const STEPPING_DOWN = [91, 189, 10107, 11600, 11602, 13435, 13436];
+
 export function isDatabaseDown(error: unknown): boolean {
   const { MongoNetworkError, MongoServerSelectionError, MongoNotConnectedError } = mongoose.mongo;
   if ([MongoNetworkError, MongoServerSelectionError, MongoNotConnectedError].some((kind) => error instanceof kind)) {
     return true;
   }
+  if (error instanceof mongoose.mongo.MongoServerError) return STEPPING_DOWN.includes(Number(error.code));
   return error instanceof Error && /ServerSelectionError|PoolClearedError/.test(error.name);
 }

@@ -38,7 +38,7 @@ async function record(db: Database, { id, type, time, data }: CloudEvent): Promi
 export function consumeAuditEvents({ db, consume }: Runtime): RunningConsumer[] {
   const sources = new Set(audited.map(({ service }) => service));
   return [...sources].map((source) =>
-    consume({ name: `audit-${source}`, source, handle: (event) => record(db, event) }),
+    consume({ name: `audit-${source}`, source, types: audited, handle: (event) => record(db, event) }),
   );
 }
 

@@ -1,5 +1,5 @@
 import { isProblem, throttled } from "@lacewing/contracts";
-import { type Database, defineModel } from "@lacewing/service";
+import { type Database, defineModel, signInFailures } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { hashOf } from "./secrets.ts";
 
@@ -70,7 +70,9 @@ export function throttleAttempt<Result>({ db, queue }: Needs, attempt: Attempt, 
       await Failures(db).deleteOne({ _id: hashOf(counters[0].name) });
       return result;
     } catch (error) {
-      if (isProblem(error, 401, 403)) for (const counter of counters) await count(db, counter);
+      if (!isProblem(error, 401, 403)) throw error;
+      signInFailures.inc();
+      for (const counter of counters) await count(db, counter);
       throw error;
     }
   });

@@ -1,4 +1,4 @@
-import { ops, runtimeOperations, storingServices } from "@lacewing/contracts";
+import { type Caller, ops, refused, runtimeOperations, storingServices } from "@lacewing/contracts";
 import type { Database, Download } from "@lacewing/service";
 import { readContent } from "../attachments/contents.ts";
 import { Bugs } from "../bugs/bug-model.ts";
@@ -27,7 +27,9 @@ async function* bugRecords(db: Database): AsyncIterable<PortableRecord> {
   }
 }
 
-export async function exportSite(needs: Needs): Promise<Download> {
+/** It passes by every check of who may see what, so even an administrator may not. */
+export async function exportSite(needs: Needs, caller: Caller): Promise<Download> {
+  if (caller.id !== "operator") throw refused("administratorsOnly");
   const { db, bus } = needs;
   const [people, directory, { data }, rules, bugs] = await Promise.all([
     bus.client.call(ops.exportPeople, {}),

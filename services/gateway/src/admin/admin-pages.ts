@@ -9,6 +9,7 @@ import { parkedEventPages } from "./parked-event-pages.ts";
 import { peoplePages } from "./people/people-pages.ts";
 import { adminSectionsFor } from "./sections.ts";
 import { signInPages } from "./sign-in/sign-in-pages.ts";
+import { showStatus } from "./status-page.ts";
 import { tagTemplatePages } from "./tag-template-pages.ts";
 
 async function showAdmin(page: Page): Promise<void> {
@@ -27,6 +28,7 @@ export const adminPages: PageRoute[] = [
   ...tagTemplatePages,
   ...customisationPages,
   ...importPages,
+  get("/admin/status", showStatus),
   ...integrationPages,
   ...parkedEventPages,
 ];

@@ -22,6 +22,7 @@ const sections = {
   import: administrators,
   integrations: administrators,
   audit: administrators,
+  status: administrators,
   events: administrators,
 };
 export type AdminSection = keyof typeof sections;

@@ -1,7 +1,7 @@
 import type { SavedReport } from "@lacewing/contracts";
 import { events, invalid } from "@lacewing/contracts";
 import type { Repeating, Runtime } from "@lacewing/service";
-import { defineModel, repeat } from "@lacewing/service";
+import { type Database, defineModel, repeat } from "@lacewing/service";
 import { Cron } from "croner";
 
 export interface StoredReport extends Omit<SavedReport, "id"> {
@@ -39,4 +39,13 @@ export function announceDueReports({ db, log, transact }: Runtime): Repeating {
       });
     }
   });
+}
+
+/** The reports that fell due after a backup was made have been mailed by the site that it was made of. */
+export async function skipMissedReports(db: Database): Promise<void> {
+  for (const report of await SavedReports(db)
+    .find({ nextAt: { $lte: new Date().toISOString() } })
+    .lean()) {
+    await SavedReports(db).updateOne({ _id: report._id }, { nextAt: nextTimeOf(report) });
+  }
 }

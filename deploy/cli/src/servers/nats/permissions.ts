@@ -22,7 +22,7 @@ const ofExtensions = [ops.readExtensionValues, ops.writeExtensionValue];
 
 /** The internal operations that each may call. They trust their caller, so this list is all that guards them. */
 const internalCalls: Record<ServiceName, Operation[]> = {
-  auth: [ops.isGroupInUse],
+  auth: [ops.isGroupInUse, ops.issueSetupLink],
   bugs: [
     ops.actFor,
     ops.ensurePeople,

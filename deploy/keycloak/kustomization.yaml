@@ -1,0 +1,2 @@
+configMapGenerator:
+  - { name: keycloak-realm, files: [lacewing-realm.json] }

@@ -1,0 +1,2 @@
+configMapGenerator:
+  - { name: mongodb-scripts, files: [start.sh, users.js] }

@@ -1,0 +1,2 @@
+configMapGenerator:
+  - { name: nats-config, files: [cluster.conf, users.conf] }

@@ -1,0 +1,3 @@
+apiVersion: 1
+providers:
+  - { name: lacewing, options: { path: /dashboards } }
