@@ -1,5 +1,5 @@
 import { limits } from "@lacewing/contracts";
-import { must } from "../search/searching.ts";
+import { must } from "./bench-site.ts";
 
 const PLACES = [1, 5, 10];
 

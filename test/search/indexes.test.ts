@@ -1,8 +1,9 @@
 import { Catalog, ops } from "@lacewing/contracts";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { connectDatabase } from "../../libs/service/src/storage/database.ts";
+import { commonWords, rareWords } from "../bench/corpus.ts";
 import { wordAt } from "../bench/made-up-text.ts";
-import { commonWord, rareWord, seedBugs } from "../bench/seed-bugs.ts";
+import { seedBugs } from "../bench/seed-bugs.ts";
 import { startSite } from "../harness/index.ts";
 import { must, newProduct, search, services } from "./searching.ts";
 
@@ -43,9 +44,9 @@ test.each([
   "requestee:me",
   "sort:-updated",
   "status was IN_PROGRESS",
-  rareWord,
-  commonWord,
-  `is:open ${commonWord}`,
+  rareWords[0],
+  commonWords[0],
+  `is:open ${commonWords[0]}`,
 ])("the first page of “%s” comes from an index", async (q) => {
   const { plans, read } = await workFor(() => search(sam, q, { limit: 20, count: "none" }));
   expect(plans).not.toContain("COLLSCAN");
