@@ -10,7 +10,7 @@ import { ok, startTracker } from "../tracker/tracker.ts";
 const banner = "templates/en/custom/global/banner.html.ejs";
 const attachment = Buffer.from(Array.from({ length: 300_000 }, (_, n) => n % 251));
 const backup = join(temporaryFolder(), "site.tgz");
-let source, before;
+let source;
 
 beforeAll(async () => {
   source = await startTracker({ services: serviceNames, files: { [banner]: "<p>Our own banner</p>" } });
@@ -20,14 +20,12 @@ beforeAll(async () => {
   await ok(developer.post("/bugs/WEB-1/attachments?filename=all.bin", attachment));
   await site.stopSmtp();
 
+  const comment = () => ok(developer.patch("/bugs/WEB-1", { comment: "Meanwhile" }));
+  await comment();
   let writing = true;
   const writer = (async () => {
-    while (writing) {
-      await ok(developer.patch("/bugs/WEB-1", { comment: "Meanwhile" }));
-      before ??= 1;
-    }
+    while (writing) await comment();
   })();
-  await expect.poll(() => before).toBe(1);
   const { code, output } = await site.cli(["backup", process.env.WRITE_BACKUP ?? backup]);
   writing = false;
   await writer;
@@ -59,7 +57,13 @@ test.each([
   );
   const history = (await ok(sam.get("/bugs/WEB-1/history?limit=1000"))).items;
   expect(comments.length).toBeGreaterThan(1);
-  expect(bug).toMatchObject({ summary: "Grüße aus dem Backup", description: "Kept whole", revision: history.length });
+  expect(bug).toMatchObject({
+    summary: "Grüße aus dem Backup",
+    description: "Kept whole",
+    commentCount: comments.length - 1,
+  });
+  // The private comment took no revision.
+  expect(bug.revision).toBe(history.length - 1);
   expect(events).toHaveLength(history.length);
   expect((await sam.get("/attachments/1/content")).bytes.equals(attachment)).toBe(true);
   expect((await pat.page("/bugs/WEB-1")).body).toContain("Our own banner");

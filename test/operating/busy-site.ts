@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { freePort } from "@lacewing/cli/servers";
 import { serviceNames } from "@lacewing/contracts";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
+import { freePort } from "../../deploy/cli/src/servers/index.ts";
 import { randomFrom } from "../bench/made-up-text.ts";
 import { apiClient } from "../harness/api-client.ts";
 import { temporaryFolder } from "../harness/index.ts";
@@ -102,7 +102,12 @@ export function startWriting(site, seed) {
     /** Waits until changes that were begun from now on are acknowledged, and gives the seconds that it took. */
     async goesOn() {
       const [wanted, beganAt] = [acknowledged.length + 2 * clients.length, Date.now()];
-      await expect.poll(() => acknowledged.length, { timeout: 120_000 }).toBeGreaterThanOrEqual(wanted);
+      await vi.waitFor(
+        () => expect(acknowledged.length, JSON.stringify(failures.at(-1))).toBeGreaterThanOrEqual(wanted),
+        {
+          timeout: 120_000,
+        },
+      );
       return (Date.now() - beganAt) / 1_000;
     },
     stop: endWithFile(() => {

@@ -92,7 +92,7 @@ export async function startNatsCluster(size) {
       size > 1 ? configuration : configuration.replace(/^cluster \{.*^\}/ms, ""),
     );
     const wipe = () => rmSync(join(folder, `store-${n}`), { recursive: true });
-    return { ...member(binary, ["--config", join(folder, `${n}.conf`)], { ...env, POD_NAME: `${n}` }), wipe };
+    return { ...member(binary, ["--config", join(folder, `${n}.conf`)], { ...env, POD_NAME: `node${n}` }), wipe };
   });
 
   async function ask(question) {
@@ -103,7 +103,10 @@ export async function startNatsCluster(size) {
   /** Of the stream of the bugs' events. */
   const leader = () =>
     patiently(() =>
-      ask(async ({ streams }) => members[size > 1 ? Number((await streams.info(streamOf("bugs"))).cluster.leader) : 0]),
+      ask(
+        async ({ streams }) =>
+          members[size > 1 ? Number((await streams.info(streamOf("bugs"))).cluster.leader.at(-1)) : 0],
+      ),
     );
   return { url, leader };
 }

@@ -40,7 +40,7 @@ describeWith(["kustomize", "kubernetes-validate"], "the Kubernetes manifests", (
     test("fit the schemas, and hold no secret", () => {
       const file = join(temporaryFolder(), "all.yaml");
       writeFileSync(file, text);
-      expect(runProgram("kubernetes-validate", ["--strict", file]).match(/^INFO.*Validated/gm)).toHaveLength(
+      expect(runProgram("kubernetes-validate", ["--strict", file]).match(/^INFO .* passed/gm)).toHaveLength(
         objects.length,
       );
       expect(objects.map(({ kind }) => kind)).not.toContain("Secret");
@@ -86,7 +86,8 @@ test("compose runs each service with variables that it has, and every password t
     expect(services[name].command).toEqual(["serve", name]);
     const { natsUrl, metricsPort } = settingsOf(services[name].environment);
     expect(natsUrl).toMatch(`nats://${name}:`);
-    expect(read("deploy/observability/prometheus.yaml")).toContain(`${name}:${metricsPort}`);
+    const [scraped] = parse(read("deploy/observability/prometheus.yaml")).scrape_configs[0].dns_sd_configs;
+    expect(scraped).toMatchObject({ names: expect.arrayContaining([name]), port: metricsPort });
   }
   const { stdout } = await runCommand([], { program: [process.execPath, "deploy/make-env.mjs"] });
   const needed = (read("deploy/compose.yaml") + read("deploy/nats/users.conf")).match(/(?<=\$\{?)[A-Z_]{5,}/g);

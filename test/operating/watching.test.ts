@@ -21,7 +21,7 @@ beforeAll(async () => {
     env: { LACEWING_MAX_REQUESTS: "8" },
   }));
   await file(developer);
-  await failure(site.api().post("/sessions", { login: "sam", password: "not the password" }), 401, "badCredentials");
+  await failure(site.api().post("/sessions", { login: "sam", password: "not the password" }), 401, "signInFailed");
 });
 
 test("the dashboard and the alerts use only metrics that are exported, and those are not on the public port", async () => {

@@ -125,8 +125,11 @@ describeWith(programs, "single sign-on through Keycloak", () => {
   const me = (token) => apiClient(url, token).get("/me");
 
   test("a directory user signs in with PKCE, lands on the page that they asked for, and signs out of both", async () => {
-    const page = await toKeycloak("/settings/sessions");
-    expect(page.url()).toMatch(/(?=.*code_challenge_method=S256)(?=.*[?&]state=)(?=.*[?&]nonce=)/);
+    const page = await visit(null);
+    await page.goto(`${url}/settings/sessions`);
+    const sent = page.waitForRequest(/openid-connect\/auth\?/);
+    await follow(page, "Continue with Keycloak");
+    expect((await sent).url()).toMatch(/(?=.*code_challenge_method=S256)(?=.*[?&]state=)(?=.*[?&]nonce=)/);
     await typeInto(page, "sam", passwordOf("sam"));
     expect(page.url()).toBe(`${url}/settings/sessions`);
     expect(await textOf(page)).toContain("Keycloak");

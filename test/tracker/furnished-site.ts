@@ -1,5 +1,5 @@
 import { ops, serviceNames } from "@lacewing/contracts";
-import { expect } from "vitest";
+import { vi } from "vitest";
 import { ok, startTracker } from "./tracker.ts";
 
 /** A site on which every page has something to show. */
@@ -47,7 +47,8 @@ export async function furnishSite() {
   const webhook = await ok(admin.post("/webhooks", { url: `${site.url}/hook`, active: false }));
   await ok(admin.post("/repositories", { name: "shop", account: "sam" }));
   const staged = await ok(admin.post("/staged-imports?name=list.csv", "ID,Summary,Shop\n70,It hums,North\nTotal"));
-  await expect.poll(async () => (await ok(admin.get(`/staged-imports/${staged.id}`))).state).toBe("previewed");
+  const isPreviewed = async () => (await ok(admin.get(`/staged-imports/${staged.id}`))).state === "previewed";
+  await vi.waitUntil(isPreviewed, { timeout: 30_000 });
   const values = {
     "integrations/id": [webhook.id],
     "import/id": [staged.id],

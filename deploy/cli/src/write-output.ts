@@ -2,7 +2,7 @@ import { createWriteStream } from "node:fs";
 import { rename, rm } from "node:fs/promises";
 import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { StartError } from "@lacewing/service";
+import { StartError } from "@lacewing/service/boot";
 import { reasonOf } from "./reason-of.ts";
 
 /** A pipeline never finds half a file. */

@@ -1,4 +1,4 @@
-import { loadSettings } from "@lacewing/service";
+import { loadSettings } from "@lacewing/service/boot";
 import type { Command } from "commander";
 
 export function addBackupCommands(program: Command): void {

@@ -1,4 +1,4 @@
-import { loadSettings } from "@lacewing/service";
+import { loadSettings } from "@lacewing/service/boot";
 import type { Command } from "commander";
 import { findInstallation } from "../installation/find-installation.ts";
 import { natsAuthorization } from "../servers/nats/permissions.ts";

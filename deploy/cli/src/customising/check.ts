@@ -1,6 +1,6 @@
 import { join, relative } from "node:path";
 import { loadExtension } from "@lacewing/extensions";
-import { extensionNames, product, type Settings } from "@lacewing/service";
+import { extensionNames, product, type Settings } from "@lacewing/service/boot";
 import { createTemplates, siteSkins } from "@lacewing/templating";
 import { transformSync } from "esbuild";
 import { checkPages } from "./check-pages.ts";

@@ -1,4 +1,4 @@
-import { loadSettings } from "@lacewing/service";
+import { loadSettings } from "@lacewing/service/boot";
 import type { Command } from "commander";
 
 /** These need no running site. Their code is loaded late, so that telemetry still starts first under the others. */

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { StartError } from "@lacewing/service";
+import { StartError } from "@lacewing/service/boot";
 import { fileNameOf, type TemplateFile } from "@lacewing/templating";
 import { closest } from "fastest-levenshtein";
 import { diff3Merge } from "node-diff3";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { product } from "@lacewing/service";
+import { product } from "@lacewing/service/boot";
 import {
   flatten,
   formatStubs,

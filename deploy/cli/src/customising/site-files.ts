@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { decodeText, extensionNames, product, statOf } from "@lacewing/service";
+import { decodeText, extensionNames, product, statOf } from "@lacewing/service/boot";
 import { isSafe, LookupPath, languagesIn, type TemplateFile } from "@lacewing/templating";
 
 export interface Finding {

@@ -10,7 +10,7 @@ import {
   isProblem,
   ops,
 } from "@lacewing/contracts";
-import { StartError } from "@lacewing/service";
+import { StartError } from "@lacewing/service/boot";
 import { asOperator, type Operating } from "../installation/as-operator.ts";
 import { writeOutput } from "../write-output.ts";
 import { dryRunReport, importReport } from "./import-report.ts";

@@ -70,6 +70,8 @@ export function isDatabaseDown(error: unknown): boolean {
   if ([MongoNetworkError, MongoServerSelectionError, MongoNotConnectedError].some((kind) => error instanceof kind)) {
     return true;
   }
-  if (error instanceof mongoose.mongo.MongoServerError) return STEPPING_DOWN.includes(Number(error.code));
+  // A write of several documents wraps whatever it met.
+  if (error instanceof mongoose.mongo.MongoServerError)
+    return STEPPING_DOWN.includes(Number(error.code)) || isDatabaseDown(error.errorResponse);
   return error instanceof Error && /ServerSelectionError|PoolClearedError/.test(error.name);
 }
