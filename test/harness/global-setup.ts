@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildIfStale } from "../../deploy/cli/bin/build.js";
 import { natsProgram, obtainProgram, pinnedPackagesFit, startMongodb } from "../../deploy/cli/src/servers/index.ts";
+import { hasEngine, startMongodbContainer } from "./containers.ts";
 
 /** Stands where the vendors' hosts would be, so that no test can reach them by falling back. */
 async function startEmptyMirror() {
@@ -29,13 +30,16 @@ export default async function setup(project) {
     onLost: (error) => console.error(error.message),
     signal: new AbortController().signal,
   };
+  const inContainers = await hasEngine();
   const [mongodb] = await Promise.all([
-    startMongodb({ ...options, version: process.env.LACEWING_MONGODB_VERSION || undefined }),
+    inContainers
+      ? startMongodbContainer()
+      : startMongodb({ ...options, version: process.env.LACEWING_MONGODB_VERSION || undefined }),
     obtainProgram(natsProgram, options),
     // Most tests need no script in a page, and should run even when it does not build.
     buildIfStale(["browser"]).catch((error) => console.error(error.message)),
   ]);
-  project.provide("run", { folder, mirrors, mongodbUrl: mongodb.url });
+  project.provide("run", { folder, mirrors, inContainers, mongodbUrl: mongodb.url });
 
   return async () => {
     await mongodb.stop();

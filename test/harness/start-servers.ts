@@ -5,6 +5,7 @@ import { loadSettings } from "@lacewing/service/boot";
 import mongoose from "mongoose";
 import { inject } from "vitest";
 import { startNats } from "../../deploy/cli/src/servers/index.ts";
+import { startNatsContainer } from "./containers.ts";
 import { endWithFile, temporaryFolder, writeFiles } from "./leftovers.ts";
 
 async function dropDatabases(url, prefix) {
@@ -22,7 +23,7 @@ export async function startServers({ env: extra = {}, files = {} } = {}) {
   writeFiles(home, files);
   const prefix = `test${randomBytes(6).toString("hex")}`;
   const mongodbUrl = inject("run").mongodbUrl.replace("/lacewing?", `/${prefix}?`);
-  const nats = await startNats({
+  const nats = await (inject("run").inContainers ? startNatsContainer : startNats)({
     folder,
     env: process.env,
     report: () => {},
