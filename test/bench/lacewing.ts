@@ -1,5 +1,6 @@
-import { ops } from "@lacewing/contracts";
-import { connectDatabase, connectOperator } from "@lacewing/service";
+import { Catalog, ops } from "@lacewing/contracts";
+import { connectOperator } from "@lacewing/service";
+import { connectDatabase } from "../../libs/service/src/storage/database.ts";
 import { must, withSite } from "./bench-site.ts";
 import { anyBug, browsers, commonWords, memberOf, PEOPLE, PRODUCTS, pickWith, rareWords } from "./corpus.ts";
 import { madeUpText } from "./made-up-text.ts";

@@ -8,6 +8,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { freePort } from "../../deploy/cli/src/servers/index.ts";
 
 const [REDMINE, POSTGRESQL] = ["/usr/share/redmine", "/usr/lib/postgresql"];
+const INSTANCE = "instances/default";
 const PACKAGES = "postgresql redmine-pgsql redmine puma";
 
 export function checkRedmineIsInstalled() {
@@ -81,9 +82,10 @@ export function withRedmine({ folder, smtpPort, fill }, work) {
       const parts = ["Gemfile", "Rakefile", "app", "bin", "config", "config.ru", "db", "lib", "public"];
       execFileSync("cp", ["-r", ...parts.map((part) => join(REDMINE, part)), cwd]);
       rmSync(join(cwd, "config/database.yml"));
-      for (const name of ["log", "tmp", "files"]) mkdirSync(join(cwd, name));
+      for (const name of ["config", "log", "tmp", "files"]) mkdirSync(join(cwd, INSTANCE, name), { recursive: true });
     }
-    const configure = (name, production) => writeFileSync(join(cwd, "config", name), JSON.stringify({ production }));
+    const configure = (name, production) =>
+      writeFileSync(join(cwd, INSTANCE, "config", name), JSON.stringify({ production }));
     configure("database.yml", {
       adapter: "postgresql",
       database: "postgres",
@@ -94,7 +96,7 @@ export function withRedmine({ folder, smtpPort, fill }, work) {
     });
     const smtp = `{ address: 127.0.0.1, port: ${smtpPort}, enable_starttls_auto: false }`;
     writeFileSync(
-      join(cwd, "config/configuration.yml"),
+      join(cwd, INSTANCE, "config/configuration.yml"),
       `production:\n  email_delivery:\n    delivery_method: :smtp\n    smtp_settings: ${smtp}\n`,
     );
     writeFileSync(

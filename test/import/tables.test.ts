@@ -33,6 +33,11 @@ test.each([
       ["Stand: heute"],
     ]),
   ],
+  ["a NUL in a cell", table().replace("fehlt", "feh\0lt")],
+  [
+    "a number in full-width digits, and one with an exponent",
+    table().replace("7,", "７,").replace("\n8,", "\n8.00E+00,"),
+  ],
   ["spaces around its cells", table(", ").replace("fehlt,", "fehlt ,")],
   [
     "thousands of empty columns",
@@ -170,4 +175,15 @@ test("a row that is broken is named by its line", async () => {
     kind: "failed",
     code: "brokenCsv",
   });
+});
+
+test.each([
+  ["windows-1251", "Не сохраняется адрес доставки после оплаты"],
+  ["shift_jis", "ログインするとエラーが表示されます"],
+  ["gb18030", "登录以后页面显示错误，不能保存我们的数据"],
+  ["euc-kr", "로그인 후에 오류가 표시되고 저장이 되지 않습니다"],
+])("text in %s under English headers is recognised by its letters", async (encoding, summary) => {
+  const { bugs, notes } = await read(iconv.encode(`ID,Summary\n1,${summary}\n`, encoding));
+  expect(bugs).toMatchObject([{ summary }]);
+  expect(notes).toContainEqual(expect.objectContaining({ code: "encodingGuessed" }));
 });

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { startSite } from "../harness/index.ts";
+import { failure, ok, startTracker } from "../tracker/tracker.ts";
 import { keysOf, must, newGroup, newProduct, pagedKeys, search, services } from "./searching.ts";
 
 let site, admin, sam, kim, file;
@@ -209,4 +210,27 @@ test("a saved search is private until it is shared, and each person pins for the
 
   await must(sam.delete(`/searches/${id}`));
   expect(await namesFor(sam)).toEqual([]);
+});
+
+test("`only` leaves out the other fields, and pages as usual", async () => {
+  const { site, developer, file } = await startTracker();
+  await ok(site.admin.post("/fields", { name: "build", type: "text" }));
+  for (const priority of ["P2", "P1"]) await file(developer, { priority, fields: { build: priority } });
+  const first = await ok(developer.get("/bugs?q=sort:created&only=priority&limit=1"));
+  expect(first.items).toEqual([
+    {
+      id: 1,
+      key: "WEB-1",
+      formerKeys: [],
+      revision: 1,
+      open: true,
+      commentCount: 0,
+      attachmentCount: 0,
+      priority: "P2",
+      fields: {},
+    },
+  ]);
+  const second = await ok(developer.get(`/bugs?q=sort:created&only=build&cursor=${first.next}`));
+  expect(second.items.map(({ fields, priority }) => [fields, priority])).toEqual([[{ build: "P1" }, undefined]]);
+  await failure(developer.get("/bugs?only=biuld"), 400, "unknownField");
 });

@@ -25,7 +25,6 @@ async function main() {
     process.exit(1);
   }
 
-  process.setSourceMapsEnabled(true);
   await import("../../../dist/main.js");
 }
 

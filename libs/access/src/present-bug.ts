@@ -67,14 +67,16 @@ function presentItem(viewer: Viewer, links: VisibleLinks, field: Field, item: St
 export function presentValue(viewer: Viewer, links: VisibleLinks, field: Field, value: StoredValue): ShownValue {
   if (value === null || typeof value === "boolean") return value;
   if (!Array.isArray(value)) return presentItem(viewer, links, field, value);
+  if (value.length === 0) return [];
   return value.map((item) => presentItem(viewer, links, field, item)).filter((item) => item !== null);
 }
 
 /** The numbers of all bugs that a bug's fields refer to. */
-export function linksOf(catalog: Catalog, bug: BugRecord): number[] {
-  return catalog.fields.flatMap((field) =>
-    field.type === "bug" || field.type === "bugs" ? bugsIn(field, readField(bug, field)) : [],
-  );
+export function linksOf(catalog: Pick<Catalog, "fields">, bug: BugRecord): number[] {
+  const numbers: number[] = [];
+  for (const field of catalog.fields)
+    if (field.type === "bug" || field.type === "bugs") numbers.push(...bugsIn(field, readField(bug, field)));
+  return numbers;
 }
 
 export function presentLink(
@@ -99,28 +101,50 @@ export function visibleFormerKeys({ caller, catalog }: Viewer, bug: BugRecord): 
   });
 }
 
-/** A bug that the viewer may see, with names in place of ids. */
-export function presentBug(viewer: Viewer, links: VisibleLinks, bug: BugRecord): BugView {
+/** What a view has besides its fields. */
+export const viewBasics = ["id", "key", "formerKeys", "revision", "open", "commentCount", "attachmentCount"];
+
+/**
+ * Gives bugs that the viewer may see, with names in place of ids. With `only`, their views have no other fields.
+ * Each starts as a copy of one blank view: an object that gets dozens of properties one by one is many times slower.
+ */
+export function bugPresenter(
+  viewer: Viewer,
+  links: VisibleLinks,
+  only = viewer.catalog.fields,
+): (bug: BugRecord) => BugView {
   const { catalog } = viewer;
-  const view: Record<string, unknown> = {
-    id: bug.id,
-    key: bug.key,
-    formerKeys: visibleFormerKeys(viewer, bug),
-    revision: bug.revision,
-    open: catalog.isOpen(bug.status),
-    commentCount: bug.commentCount,
-    attachmentCount: bug.attachmentCount,
-  };
-  const fields: BugView["fields"] = {};
-  for (const field of catalog.fields) {
-    if (!field.custom) {
-      view[field.name] = presentValue(viewer, links, field, readField(bug, field));
-    } else if (hasField(catalog, bug, field)) {
-      fields[field.name] = presentValue(viewer, links, field, readField(bug, field));
+  const blank = blanks.get(only) ?? blankView(only);
+  blanks.set(only, blank);
+  return (bug) => {
+    const view: Record<string, unknown> = { ...blank };
+    const fields: BugView["fields"] = {};
+    view.id = bug.id;
+    view.key = bug.key;
+    view.formerKeys = visibleFormerKeys(viewer, bug);
+    view.revision = bug.revision;
+    view.open = catalog.isOpen(bug.status);
+    view.commentCount = bug.commentCount;
+    view.attachmentCount = bug.attachmentCount;
+    view.fields = fields;
+    for (const field of only) {
+      if (!field.custom) view[field.name] = presentValue(viewer, links, field, readField(bug, field));
+      else if (hasField(catalog, bug, field))
+        fields[field.name] = presentValue(viewer, links, field, readField(bug, field));
     }
-  }
-  return { ...view, fields } as BugView;
+    return view as BugView;
+  };
 }
+
+const blanks = new WeakMap<Field[], object>();
+
+function blankView(fields: Field[]): object {
+  const names = [...viewBasics, ...fields.flatMap(({ custom, name }) => (custom ? [] : name)), "fields"];
+  return JSON.parse(`{${names.map((name) => `"${name}":null`)}}`);
+}
+
+export const presentBug = (viewer: Viewer, links: VisibleLinks, bug: BugRecord): BugView =>
+  bugPresenter(viewer, links)(bug);
 
 /** Whether a bug has this field now: it is in use, enabled for the product, and its condition holds. */
 export function hasField(catalog: Catalog, bug: BugRecord, field: Field): boolean {

@@ -17,6 +17,7 @@ export {
   type Database,
   databasePrefixOf,
   defineModel,
+  driverCollection,
   isDatabaseDown,
   isDuplicateKey,
   newId,
@@ -26,4 +27,5 @@ export { RESTORE_MARK, type RestoreMark } from "./storage/restore-mark.ts";
 export { createLogger, type Logger } from "./telemetry/logger.ts";
 export { readStatuses, recordOperation, reportStatus, serveMetrics, signInFailures } from "./telemetry/metrics.ts";
 export { currentTrace, inSpan } from "./telemetry/spans.ts";
+export { together } from "./together.ts";
 export { withinTime } from "./within-time.ts";

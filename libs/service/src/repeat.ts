@@ -8,12 +8,13 @@ export interface Repeating {
   stop(): Promise<void>;
 }
 
-/** Runs `work` now, at each interval and when woken, never twice at once. A run that fails is logged once. */
+/** Runs `work` now, at each interval and when woken, never twice at once. A run that fails is logged once.
+ * Woken, it waits `gatherMs`; woken during a run, which says that there is much to do, it waits `busyMs`. */
 export function repeat(
-  options: { name: string; log: Logger; everyMs: number; gatherMs?: number },
+  options: { name: string; log: Logger; everyMs: number; gatherMs?: number; busyMs?: number },
   work: () => Promise<void>,
 ): Repeating {
-  const { name, log, everyMs, gatherMs = 0 } = options;
+  const { name, log, everyMs, gatherMs = 0, busyMs = gatherMs } = options;
   let timer: NodeJS.Timeout | undefined;
   let running: Promise<void> | undefined;
   let woken = false;
@@ -41,7 +42,7 @@ export function repeat(
       failing = true;
     }
     running = undefined;
-    runAfter(woken && !failing ? gatherMs : everyMs);
+    runAfter(woken && !failing ? busyMs : everyMs);
   }
 
   runAfter(0);

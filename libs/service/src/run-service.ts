@@ -20,6 +20,7 @@ import { portableHandlers } from "./storage/portable.ts";
 import { followRestore, type RestoreMark } from "./storage/restore-mark.ts";
 import { createLogger, type Logger } from "./telemetry/logger.ts";
 import { type Measure, metricsRoute, reportStatus } from "./telemetry/metrics.ts";
+import { together } from "./together.ts";
 
 /** What a service that stores data runs on. */
 export interface Runtime {
@@ -96,6 +97,11 @@ export async function runService<Needs>(
     ];
     onStop(relay.stop);
 
+    // Those who ask while a reading is under way share the next one.
+    const readHead = together<void, number>(async (askers) => {
+      await positionEvents(db);
+      return Array(askers.length).fill(await lastPosition(db));
+    });
     const consumers = new Map<string, RunningConsumer>();
     const runtime: Runtime = {
       settings,
@@ -105,7 +111,7 @@ export async function runService<Needs>(
       onStop,
       measure: (read) => void measures.push(read),
       transact: createTransact(db, bus, relay.wake),
-      eventHead: () => positionEvents(db).then(() => lastPosition(db)),
+      eventHead: readHead,
       consume(definition) {
         const consumer = startConsumer({ service: name, db, bus, log }, definition);
         consumers.set(consumer.name, consumer);

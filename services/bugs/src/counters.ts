@@ -1,4 +1,4 @@
-import { type Database, defineModel, type Transaction } from "@lacewing/service";
+import { type Database, defineModel, driverCollection, type Transaction } from "@lacewing/service";
 
 /** `bugs` and `attachments` count site-wide; `keys <product id>` counts a product's keys. */
 type Counter = "bugs" | "attachments" | `keys ${string}`;
@@ -9,11 +9,8 @@ const Counters = defineModel<{ _id: string; value: number }>("counters", { _id: 
 export async function nextNumber(db: Database, counter: Counter): Promise<number> {
   // It reaches the disk no later than the transaction that uses it, so it need not wait for that itself.
   const options = { upsert: true, returnDocument: "after", writeConcern: { w: 1 } } as const;
-  const { value } = await Counters(db)
-    .findByIdAndUpdate(counter, { $inc: { value: 1 } }, options)
-    .orFail()
-    .lean();
-  return value;
+  const counters = driverCollection<{ _id: string; value: number }>(db, "counters");
+  return (await counters.findOneAndUpdate({ _id: counter }, { $inc: { value: 1 } }, options))?.value ?? 1;
 }
 
 /** Keeps `nextNumber` above a number that came from elsewhere. */

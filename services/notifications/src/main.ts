@@ -18,13 +18,15 @@ import type { Needs } from "./needs.ts";
 import { cachedPreferences, preferenceHandlers } from "./preferences/preference-handlers.ts";
 import { sendNothingOld } from "./queue/after-restore.ts";
 import { measureQueues } from "./queue/measure-queues.ts";
-import { recordAccountMail, recordBugMail, recordReportMail } from "./queue/record-deliveries.ts";
+import { bugMailRecorder, recordAccountMail, recordReportMail } from "./queue/record-deliveries.ts";
 import { startSender } from "./queue/sender.ts";
 import { openMailFolder } from "./transport/mail-folder.ts";
 import { openSmtp } from "./transport/smtp.ts";
 import { watchHandlers } from "./watching/watch-handlers.ts";
 import { startWebhooks } from "./webhooks/deliver-webhooks.ts";
 import { webhookHandlers } from "./webhooks/webhook-handlers.ts";
+import { cachedIdentities } from "./writing/identities.ts";
+import { cachedPicks } from "./writing/picked-templates.ts";
 
 async function setUp(runtime: Runtime): Promise<Needs> {
   const { settings, bus, log } = runtime;
@@ -35,6 +37,8 @@ async function setUp(runtime: Runtime): Promise<Needs> {
     templates: createTemplates(settings, (message) => log.warn(message)),
     stored: storedTemplates(runtime, "notifications"),
     preferencesOf: cachedPreferences(runtime),
+    identityOf: cachedIdentities(bus),
+    picks: cachedPicks(runtime),
     extensions: watchExtensions(runtime),
     replyKey: await loadReplyKey(runtime.db),
     wakeSender: () => sender.wake(),
@@ -44,7 +48,7 @@ async function setUp(runtime: Runtime): Promise<Needs> {
   runtime.onStop(transport.close);
   runtime.consume({ name: "invitations", source: "auth", handle: (event) => recordAccountMail(needs, event) });
   runtime.consume({ name: "reports", source: "reports", handle: (event) => recordReportMail(needs, event) });
-  const bugEvents = runtime.consume({ name: "mail", source: "bugs", handle: (event) => recordBugMail(needs, event) });
+  const bugEvents = runtime.consume({ name: "mail", source: "bugs", atOnce: 100, handle: bugMailRecorder(needs) });
   const sender = startSender(needs, transport, bugEvents);
   runtime.onStop(sender.stop);
   const webhooks = startWebhooks(runtime);

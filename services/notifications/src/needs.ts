@@ -1,7 +1,8 @@
-import type { Catalog, Directory, MailPreferences } from "@lacewing/contracts";
+import type { Catalog, Directory, Identity, MailPreferences } from "@lacewing/contracts";
 import type { Extensions } from "@lacewing/extensions";
 import type { Cached, Runtime } from "@lacewing/service";
 import type { StoredTemplates, Templates } from "@lacewing/templating";
+import type { Picked } from "./writing/find-templates.ts";
 
 /** What it takes to write a mail. */
 export interface Sources extends Runtime {
@@ -11,6 +12,9 @@ export interface Sources extends Runtime {
   stored: StoredTemplates;
   extensions: Extensions;
   preferencesOf: Cached<(person: string) => MailPreferences>;
+  identityOf(person: string): Promise<Identity | undefined>;
+  /** By product id. */
+  picks: Cached<Map<string, Picked>>;
   /** Signs the addresses that replies go to. */
   replyKey: string;
 }

@@ -165,6 +165,13 @@ export const bugOperations = operations("bugs", {
     output: entryView,
     errors: [404],
   },
+  getChange: {
+    summary: "A bug and one entry of its history, in one call",
+    access: "anyone",
+    input: z.strictObject({ bug: z.number(), entry: z.string() }),
+    output: z.object({ bug: bugDetail, entry: entryView }),
+    errors: [404],
+  },
   getWholeBug: {
     summary: "A bug with its attachments and a page of its history, in one call",
     access: "anyone",
@@ -288,12 +295,15 @@ export const bugOperations = operations("bugs", {
   readLongTexts: {
     summary: "The long texts that events leave out. Private comments are never among them",
     access: "internal",
-    input: z.strictObject({ bug: z.number() }),
+    input: z.strictObject({ bugs: z.array(z.number()) }),
     output: z.object({
-      description: z.string(),
-      lastComment: z.string(),
-      fields: z.record(z.string(), z.string()).describe("Long-text custom fields, by id"),
+      items: z.array(
+        z.object({
+          description: z.string(),
+          lastComment: z.string(),
+          fields: z.record(z.string(), z.string()).describe("Long-text custom fields, by id"),
+        }),
+      ),
     }),
-    errors: [404],
   },
 });

@@ -10,12 +10,15 @@ export type CatalogData = z.infer<typeof catalogData>;
 const byId = <Item extends { id: string }>(items: Item[]) => new Map(items.map((item) => [item.id, item]));
 const byOrder = (a: { order: number }, b: { order: number }) => a.order - b.order;
 
-/** Those with this name, else those that once had it. */
-function named<Item extends { name: string; formerNames: string[] }>(items: Item[], name: string): Item[] {
-  const wanted = nameKey(name);
-  const current = items.filter((item) => nameKey(item.name) === wanted);
-  if (current.length > 0) return current;
-  return items.filter((item) => item.formerNames.some((former) => nameKey(former) === wanted));
+/** By `nameKey`: those with that name, else those that once had it. */
+function byName<Item extends { name: string; formerNames: string[] }>(items: Item[]): Map<string, Item[]> {
+  const indexBy = (namesOf: (item: Item) => string[]): Map<string, Item[]> => {
+    const index = new Map<string, Item[]>();
+    for (const item of items)
+      for (const key of new Set(namesOf(item).map(nameKey))) index.set(key, [...(index.get(key) ?? []), item]);
+    return index;
+  };
+  return new Map([...indexBy((item) => item.formerNames), ...indexBy((item) => [item.name])]);
 }
 
 /** Every product, field and option of the site, whoever may see them. `find…` takes names, the rest ids. */
@@ -27,11 +30,21 @@ export class Catalog {
   private readonly optionsById: Map<string, Option>;
   private readonly optionsByField = new Map<string, Option[]>();
 
+  private readonly productsByName: Map<string, Product>;
+  private readonly fieldsByName: Map<string, Field[]>;
+  /** By field and product, each made when it is first needed. */
+  private readonly optionsByName = new Map<string, Map<string, Option[]>>();
+
   constructor(readonly data: CatalogData) {
     this.products = data.products.toSorted((a, b) => a.name.localeCompare(b.name));
     this.fields = data.fields.toSorted(byOrder);
     this.productsById = byId(data.products);
     this.fieldsById = byId(data.fields);
+    const lastFirst = this.products.toReversed();
+    this.productsByName = new Map(
+      (["name", "key"] as const).flatMap((by) => lastFirst.map((each) => [nameKey(each[by]), each])),
+    );
+    this.fieldsByName = byName(this.fields);
     this.optionsById = byId(data.options);
     for (const { id } of data.fields) this.optionsByField.set(id, []);
     for (const each of data.options.toSorted(byOrder)) {
@@ -44,11 +57,7 @@ export class Catalog {
   }
 
   findProduct(keyOrName: string): Product | undefined {
-    const wanted = nameKey(keyOrName);
-    return (
-      this.products.find((each) => nameKey(each.key) === wanted) ??
-      this.products.find((each) => nameKey(each.name) === wanted)
-    );
+    return this.productsByName.get(nameKey(keyOrName));
   }
 
   field(id: string): Field | undefined {
@@ -56,7 +65,7 @@ export class Catalog {
   }
 
   findField(name: string): Field | undefined {
-    return named(this.fields, name)[0];
+    return this.fieldsByName.get(nameKey(name))?.[0];
   }
 
   /** The fields that a product's bugs have, in the site's order. */
@@ -77,7 +86,12 @@ export class Catalog {
   /** Without a product there can be several: each product may have a milestone "1.0". */
   findOptions(fieldId: string, name: string, productId?: string): Option[] {
     const products = productId ? [productId] : [...new Set(this.optionsOf(fieldId).map((each) => each.product))];
-    return products.flatMap((each) => named(this.optionsOf(fieldId, each ?? undefined), name));
+    return products.flatMap((each) => {
+      const key = `${fieldId} ${each}`;
+      const named = this.optionsByName.get(key) ?? byName(this.optionsOf(fieldId, each ?? undefined));
+      this.optionsByName.set(key, named);
+      return named.get(nameKey(name)) ?? [];
+    });
   }
 
   isOpen(statusId: string): boolean {

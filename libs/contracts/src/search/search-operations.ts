@@ -35,6 +35,11 @@ export const findingOperations = operations("bugs", {
         .enum(["auto", "exact", "capped", "none"])
         .default("auto")
         .describe("`capped` stops counting at 1,000. `auto` does so for a search with words, and is exact otherwise"),
+      only: z
+        .string()
+        .max(limits.line * 10)
+        .optional()
+        .describe("Names of fields, with commas. The bugs then have no others, which is quicker"),
     }),
     output: bugList,
     timeoutMs: 60_000,

@@ -119,7 +119,7 @@ export function startConsumer(
   async function takeBatch(): Promise<void> {
     joined ??= await join();
     const current = joined;
-    batch = await current.consumer.fetch({ max_messages: 50, expires: 2_000 });
+    batch = await current.consumer.fetch({ max_messages: 100, expires: 2_000 });
     if (stopped || joined !== current) batch.stop();
     const begun = new Set<Promise<unknown>>();
     for await (const message of batch) {

@@ -74,7 +74,7 @@ export function createTransact(db: Database, bus: Bus, onCommit: () => void): Tr
         },
       });
       const events = emitted.map(({ event }) => event);
-      if (events.length > 0) await Outbox(db).insertMany(events, { session, lean: true });
+      if (events.length > 0) await db.collection<StoredEvent>("outbox").insertMany(events, { session });
       return output;
     });
 
@@ -99,12 +99,17 @@ export async function lastPosition(db: Database, session?: ClientSession): Promi
   return last?.position ?? 0;
 }
 
+/** Without the order, MongoDB would not use the index. */
+export function oldestPending(db: Database): Promise<{ time: string } | null> {
+  return Outbox(db).findOne({ pending: true }, { time: 1 }).sort({ time: 1 }).lean();
+}
+
 /**
  * Numbers the committed events that have no position yet. Doing so after their commit is what keeps a reader's
  * cursor from passing an event that commits late. The unique index makes instances that race take turns.
  */
 export async function positionEvents(db: Database): Promise<void> {
-  let more = Boolean(await Outbox(db).exists({ pending: true }));
+  let more = Boolean(await oldestPending(db));
   while (more) {
     more = await inTransaction(db, async (session) => {
       const pending = await Outbox(db)
@@ -115,9 +120,12 @@ export async function positionEvents(db: Database): Promise<void> {
       if (pending.length === 0) return false;
       const last = await lastPosition(db, session);
       const updates = pending.map(({ _id }, index) => ({
-        updateOne: { filter: { _id }, update: { $set: { position: last + index + 1 }, $unset: { pending: 1 } } },
+        updateOne: {
+          filter: { _id },
+          update: { $set: { position: last + index + 1 }, $unset: { pending: true as const } },
+        },
       }));
-      await Outbox(db).bulkWrite(updates, { session });
+      await db.collection<StoredEvent>("outbox").bulkWrite(updates, { session });
       return pending.length === BATCH;
     });
   }

@@ -5,7 +5,7 @@ import type { Bus } from "../bus/connect-bus.ts";
 import { type Repeating, repeat } from "../repeat.ts";
 import type { Database } from "../storage/database.ts";
 import type { Logger } from "../telemetry/logger.ts";
-import { Outbox, positionEvents, readEvents } from "./outbox.ts";
+import { oldestPending, positionEvents, readEvents } from "./outbox.ts";
 
 const BATCH = 200;
 const LARGEST_EVENT_BYTES = 256 * 1_024;
@@ -73,7 +73,7 @@ export function startRelay(
     return events.length === BATCH;
   }
 
-  const relay = repeat({ name: "Relaying events", log, everyMs: 1_000, gatherMs: 10 }, async () => {
+  const relay = repeat({ name: "Relaying events", log, everyMs: 1_000, gatherMs: 10, busyMs: 80 }, async () => {
     await positionEvents(db);
     if (!bus.isConnected()) return;
     try {
@@ -81,7 +81,7 @@ export function startRelay(
         published = await checkStream();
         checkedAt = Date.now();
       }
-      if (await publishBatch()) relay.wake();
+      for (let batches = 1; await publishBatch(); batches++) if (batches === 10) return relay.wake();
     } catch (error) {
       checkedAt = 0;
       const { StreamWrongLastSequence, StreamWrongLastSequenceUnknown } = JetStreamApiCodes;
@@ -97,7 +97,7 @@ export function startRelay(
   /** In seconds, of the oldest event that is not in the stream. */
   async function age(): Promise<number> {
     const [unpublished] = await readEvents(db, published, 1);
-    const oldest = unpublished ?? (await Outbox(db).findOne({ pending: true }).sort({ time: 1 }).lean());
+    const oldest = unpublished ?? (await oldestPending(db));
     return oldest ? Math.max(0, Date.now() - Date.parse(oldest.time)) / 1_000 : 0;
   }
   return { ...relay, age };

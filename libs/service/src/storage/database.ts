@@ -1,5 +1,5 @@
 import type { ServiceName } from "@lacewing/contracts";
-import mongoose, { type Connection, type Model, type SchemaDefinition } from "mongoose";
+import mongoose, { type Connection, type Model, type mongo, type SchemaDefinition } from "mongoose";
 import { StartError } from "../start-error.ts";
 
 export type Database = Connection;
@@ -51,6 +51,15 @@ export function defineModel<Stored>(
     strict: options.strict === false ? false : "throw",
   });
   return (db) => (db.models[collection] ?? db.model(collection, schema)) as Model<Stored>;
+}
+
+const collections = new WeakMap<Database, Map<string, unknown>>();
+
+/** A collection without mongoose's casting and wrapping. */
+export function driverCollection<Stored extends mongo.Document>(db: Database, name: string): mongo.Collection<Stored> {
+  const known = collections.get(db) ?? new Map<string, unknown>();
+  if (!known.has(name)) collections.set(db, known.set(name, db.getClient().db(db.name).collection(name)));
+  return known.get(name) as mongo.Collection<Stored>;
 }
 
 /** A new stable id. Later ones sort after earlier ones, to the second. */

@@ -1,7 +1,7 @@
 import { type StoredBug, toStoredBug } from "@lacewing/access";
-import { type BugRecord, nameKey } from "@lacewing/contracts";
-import { defineModel } from "@lacewing/service";
-import { withoutWordIndex } from "../search/word-index.ts";
+import { type BugRecord, bugRecord, nameKey } from "@lacewing/contracts";
+import { type Database, defineModel, driverCollection } from "@lacewing/service";
+import type { mongo } from "mongoose";
 
 /** What a bug has used up, private parts included. It never leaves the service. */
 export interface Tally {
@@ -27,8 +27,17 @@ export interface LoadedBug {
   tally: Tally;
 }
 
+/** The driver's own collection, for what runs on every request. */
+export const bugCollection = (db: Database) => driverCollection<mongo.Document & { _id: number }>(db, "bugs");
+
+/** MongoDB is quicker at keeping the properties that are named than at leaving them out. */
+export const projectionOf = (properties: string[]): Record<string, 0 | 1> => ({
+  _id: 0,
+  ...Object.fromEntries(properties.map((name) => [name, 1])),
+});
+
 /** The projection that leaves a `BugRecord`. */
-export const asRecord = { _id: 0, restricted: 0, references: 0, tally: 0, ...withoutWordIndex };
+export const asRecord = projectionOf(Object.keys(bugRecord.shape));
 
 export function toDocument({ bug, tally }: LoadedBug): BugDocument {
   const references = [bug.key, ...bug.formerKeys, ...(bug.alias ? [bug.alias] : [])];

@@ -1,12 +1,12 @@
-import { presentLink, type Viewer, type VisibleLinks, visibleBugs } from "@lacewing/access";
+import { canSeeBug, presentLink, type Viewer, type VisibleLinks, visibleBugs } from "@lacewing/access";
 import { type LinkedBug, nameKey, notFound } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
 import type { ClientSession } from "mongoose";
-import { asRecord, Bugs, type LoadedBug } from "./bug-model.ts";
+import { asRecord, Bugs, bugCollection, type LoadedBug } from "./bug-model.ts";
 
 type Reader = Pick<Viewer, "caller" | "catalog">;
 
-const { tally: _, ...withTally } = asRecord;
+const withTally = { ...asRecord, tally: 1 };
 
 export function referenceFilter(reference: string | number): { _id: number } | { references: string } {
   const number = /^\s*#?(\d{1,15})\s*$/.exec(String(reference))?.[1];
@@ -15,14 +15,16 @@ export function referenceFilter(reference: string | number): { _id: number } | {
 
 /** Whoever may see it. For the service's own work; what a caller gets goes through `findBug`. */
 export async function loadBug(db: Database, filter: object, session?: ClientSession): Promise<LoadedBug | undefined> {
-  const document = await Bugs(db).collection.findOne(filter, { projection: withTally, session });
+  const document = await bugCollection(db).findOne(filter, { projection: withTally, session });
   if (!document) return undefined;
   const { tally, ...bug } = document as unknown as LoadedBug["bug"] & Pick<LoadedBug, "tally">;
   return { bug, tally };
 }
 
-export function findBug(db: Database, reader: Reader, reference: string | number, session?: ClientSession) {
-  return loadBug(db, { ...referenceFilter(reference), ...visibleBugs(reader.caller, reader.catalog) }, session);
+export async function findBug(db: Database, reader: Reader, reference: string | number, session?: ClientSession) {
+  // For one bug, the predicate is far cheaper than planning the filter.
+  const found = await loadBug(db, referenceFilter(reference), session);
+  return found && canSeeBug(reader.caller, reader.catalog, found.bug) ? found : undefined;
 }
 
 /** A bug that the reader may not see gets the same answer as one that does not exist. */

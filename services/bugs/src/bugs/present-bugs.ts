@@ -1,4 +1,4 @@
-import { canSeePart, linksOf, presentBug, type Viewer, type VisibleLinks } from "@lacewing/access";
+import { bugPresenter, canSeePart, linksOf, presentBug, type Viewer, type VisibleLinks } from "@lacewing/access";
 import type { BugDetail, BugRecord, BugView } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
 import { commentPart, type Entry, findFiling } from "../history/entry-model.ts";
@@ -7,10 +7,18 @@ import { abilitiesOn } from "../rules/abilities.ts";
 import { findLinks } from "./find-bug.ts";
 
 /** For a list of bugs that the viewer may see. */
-export async function presentBugs(db: Database, viewer: Viewer, bugs: BugRecord[]): Promise<BugView[]> {
-  const numbers = bugs.flatMap((bug) => linksOf(viewer.catalog, bug));
-  const links = await findLinks(db, viewer, numbers);
-  return bugs.map((bug) => presentBug(viewer, links, bug));
+export async function presentBugs(
+  db: Database,
+  viewer: Viewer,
+  bugs: BugRecord[],
+  fields = viewer.catalog.fields,
+): Promise<BugView[]> {
+  const links = await findLinks(
+    db,
+    viewer,
+    bugs.flatMap((bug) => linksOf({ fields }, bug)),
+  );
+  return bugs.map(bugPresenter(viewer, links, fields));
 }
 
 export function presentDetail(actor: Actor, links: VisibleLinks, bug: BugRecord, filing: Entry | null): BugDetail {

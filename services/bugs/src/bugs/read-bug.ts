@@ -1,16 +1,17 @@
-import { linksOf } from "@lacewing/access";
+import { canSeePart, linksOf } from "@lacewing/access";
 import { type Caller, notFound, type OutputOf, ops, type RequestOf } from "@lacewing/contracts";
 import { type Handler, handle } from "@lacewing/service";
 import { findAttachments } from "../attachments/attachment-model.ts";
 import { presentAttachment } from "../attachments/present-attachment.ts";
 import { presentComment } from "../comments/present-comment.ts";
-import { Entries, findFiling } from "../history/entry-model.ts";
+import { entryCollection, findFiling } from "../history/entry-model.ts";
 import { linksOfEntries, presentEntries } from "../history/present-entries.ts";
-import { readEntries } from "../history/read-history.ts";
+import { readEntries, showEntries } from "../history/read-history.ts";
 import { actorOf, type Needs } from "../needs.ts";
 import { choicesOn } from "../rules/abilities.ts";
 import { hasVoted } from "../votes/vote-model.ts";
-import { findLinks, getBug, loadBug } from "./find-bug.ts";
+import { findLinks, getBug } from "./find-bug.ts";
+import { readLongTexts } from "./long-texts.ts";
 import { presentDetail, readDetail } from "./present-bugs.ts";
 
 async function getWholeBug(
@@ -41,27 +42,26 @@ async function getWholeBug(
   };
 }
 
-async function readLongTexts(
-  { db, catalog }: Needs,
-  _caller: Caller,
-  input: RequestOf<typeof ops.readLongTexts>,
-): Promise<OutputOf<typeof ops.readLongTexts>> {
-  const [found, filing, last, { fields }] = await Promise.all([
-    loadBug(db, { _id: input.bug }),
-    findFiling(db, input.bug),
-    Entries(db)
-      .findOne({ bug: input.bug, sequence: { $gt: 0 }, "comment.private": false })
-      .sort({ sequence: -1 })
-      .lean(),
-    catalog(),
+async function getChange(
+  needs: Needs,
+  caller: Caller,
+  input: RequestOf<typeof ops.getChange>,
+): Promise<OutputOf<typeof ops.getChange>> {
+  const { db } = needs;
+  const actor = await actorOf(needs, caller);
+  const { bug } = await getBug(db, actor, input.bug);
+  const wanted = { $or: [{ _id: input.entry }, { bug: bug.id, sequence: 0 }] };
+  const found = await entryCollection(db)
+    .find(wanted)
+    .toArray()
+    .then((all) => all.filter((each) => each.bug === bug.id));
+  const visible = found.filter((each) => each._id === input.entry && canSeePart(caller, bug.product, each));
+  const [[entry], links] = await Promise.all([
+    showEntries(db, actor, bug, visible),
+    findLinks(db, actor, linksOf(actor.catalog, bug)),
   ]);
-  if (!found) throw notFound("noSuchBug", { value: input.bug });
-  const long = fields.filter(({ id, type }) => type === "longText" && id in found.bug.fields);
-  return {
-    description: filing?.comment?.private === false ? filing.comment.text : "",
-    lastComment: last?.comment?.text ?? "",
-    fields: Object.fromEntries(long.map(({ id }) => [id, String(found.bug.fields[id])])),
-  };
+  if (!entry) throw notFound("noSuchEntry");
+  return { bug: presentDetail(actor, links, bug, found.find(({ sequence }) => sequence === 0) ?? null), entry };
 }
 
 export const readBugHandlers: Handler<Needs>[] = [
@@ -70,5 +70,6 @@ export const readBugHandlers: Handler<Needs>[] = [
     return readDetail(needs.db, actor, (await getBug(needs.db, actor, input.bug)).bug);
   }),
   handle(ops.getWholeBug, getWholeBug),
+  handle(ops.getChange, getChange),
   handle(ops.readLongTexts, readLongTexts),
 ];

@@ -2,9 +2,9 @@ import type { Viewer } from "@lacewing/access";
 import { type BugEventData, type BugRecord, events } from "@lacewing/contracts";
 import type { Database, Transaction } from "@lacewing/service";
 import { describeBugEvent } from "../events/describe-event.ts";
-import { Entries, type Entry } from "../history/entry-model.ts";
+import { type Entry, entryCollection } from "../history/entry-model.ts";
 import { indexChange, indexNewBug } from "../search/word-index.ts";
-import { Bugs, type LoadedBug, toDocument } from "./bug-model.ts";
+import { type BugDocument, bugCollection, type LoadedBug, toDocument } from "./bug-model.ts";
 
 /** What to say in the event. Whatever is left out is empty, and `notify` is false. */
 export type Announcement = Partial<Omit<BugEventData, "bug" | "names">> & { imported?: boolean };
@@ -28,15 +28,15 @@ export async function insertBugs(
 ): Promise<void> {
   if (bugs.length === 0) return;
   const { session } = transaction;
-  const documents: object[] = [];
+  const documents: BugDocument[] = [];
   for (const { entries, ...loaded } of bugs) {
     documents.push({ ...toDocument(loaded), ...(await indexNewBug(db, transaction, loaded.bug, entries)) });
     announce(transaction, viewer, loaded.bug, true, announcement);
   }
-  await Bugs(db).insertMany(documents, { session, lean: true });
-  await Entries(db).insertMany(
+  await bugCollection(db).insertMany(documents, { session });
+  await entryCollection(db).insertMany(
     bugs.flatMap(({ entries }) => entries),
-    { session, lean: true },
+    { session },
   );
 }
 
@@ -51,13 +51,17 @@ export async function replaceBug(
   const { session } = transaction;
   const { before, entries, rewritten = false } = change;
   const after = { ...change.after, tally: { ...change.after.tally, writes: (before.tally.writes ?? 0) + 1 } };
-  if (entries.length > 0) await Entries(db).insertMany(entries, { session, lean: true });
+  if (entries.length > 0) await entryCollection(db).insertMany(entries, { session });
 
   const old = new Map(Object.entries(toDocument(before)));
   const differing = Object.entries(toDocument(after)).filter(
     ([name, value]) => value !== old.get(name) && JSON.stringify(value) !== JSON.stringify(old.get(name)),
   );
   const index = await indexChange(db, transaction, { before: before.bug, after: after.bug, entries, rewritten });
-  await Bugs(db).updateOne({ _id: after.bug.id }, { ...index, $set: Object.fromEntries(differing) }, { session });
+  await bugCollection(db).updateOne(
+    { _id: after.bug.id },
+    { ...index, $set: Object.fromEntries(differing) },
+    { session },
+  );
   announce(transaction, viewer, after.bug, false, announcement);
 }

@@ -13,7 +13,7 @@ import { type Database, type Handler, handle } from "@lacewing/service";
 import { findAttachments } from "../attachments/attachment-model.ts";
 import { findLinks, getBug } from "../bugs/find-bug.ts";
 import { type Actor, actorOf, type Needs } from "../needs.ts";
-import { Entries, type Entry } from "./entry-model.ts";
+import { Entries, type Entry, entryCollection } from "./entry-model.ts";
 import { linksOfEntries, presentEntries } from "./present-entries.ts";
 
 /** A cursor is the id of the last entry read. A sequence would show by its gaps where private entries are. */
@@ -41,9 +41,7 @@ export async function readEntries(
     ...(commentsOnly ? { comment: { $ne: null } } : {}),
     ...visibleParts(caller, bug.product, commentsOnly ? "comment.private" : "private"),
   };
-  const found = db
-    .collection<Entry>(Entries(db).collection.name)
-    .find(filter, { sort: { sequence: 1 }, limit: limit + 1 });
+  const found = entryCollection(db).find(filter, { sort: { sequence: 1 }, limit: limit + 1 });
   const items: Entry[] = [];
   let bytes = 0;
   for await (const entry of found) {

@@ -18,7 +18,9 @@ export function formOf(head: Buffer): Form {
   if (/^\{\s*"type":\s*"lacewing"/.test(start)) return "own";
   if (start.startsWith("<")) return "xml";
   if (/^(\{\s*["}]|\[\s*[{[\]])/.test(start)) return "json";
-  return start.includes("\0") ? "other" : "table";
+  // A stray NUL can be in a cell, whereas binary files are full of control characters.
+  const controls = start.match(/[^\P{Cc}\t\r\n\x80-\x9f]/gu)?.length ?? 0;
+  return start.includes("\0") && controls > 3 + start.length / 100 ? "other" : "table";
 }
 
 /** The bugs in one file of another tracker's. */

@@ -1,6 +1,9 @@
 import type { Viewer } from "@lacewing/access";
+import { viewBasics } from "@lacewing/access";
 import type { BugList, BugRecord, ops, RequestOf } from "@lacewing/contracts";
+import { type Field, invalid } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
+import { asRecord, projectionOf } from "../bugs/bug-model.ts";
 import { findBug } from "../bugs/find-bug.ts";
 import { presentBugs } from "../bugs/present-bugs.ts";
 import { countMatches } from "./count-matches.ts";
@@ -21,16 +24,32 @@ async function planWithNamed(db: Database, viewer: Viewer, q: string): Promise<[
   return [named ? await planSearch(db, viewer, `${q} OR id:${named.id}`) : plan, named];
 }
 
+function fieldsNamed({ catalog }: Viewer, names: string): Field[] {
+  return names.split(",").map((name) => {
+    const field = catalog.findField(name);
+    if (!field) throw invalid("unknownField", { field: "only", value: name });
+    return field;
+  });
+}
+
+/** Whether a bug has a custom field can hang on any other field, so those need the whole bug. */
+function projectionFor(fields: Field[] | undefined, { sort }: Plan): object {
+  if (!fields || fields.some(({ custom }) => custom)) return asRecord;
+  const sortedBy = Object.keys(sort.order).filter((path) => path in asRecord && path !== "_id");
+  return projectionOf([...viewBasics, "status", ...sortedBy, ...fields.map(({ id }) => id)]);
+}
+
 export async function searchBugs(
   db: Database,
   viewer: Viewer,
-  { q, count, ...request }: RequestOf<typeof ops.searchBugs>,
+  { q, count, only, ...request }: RequestOf<typeof ops.searchBugs>,
 ): Promise<BugList> {
+  const fields = only ? fieldsNamed(viewer, only) : undefined;
   const [plan, named] = await planWithNamed(db, viewer, q);
-  const { items, next } = await findPage(db, plan, request);
+  const { items, next } = await findPage(db, plan, request, projectionFor(fields, plan));
   const isWhole = next === null && !request.cursor;
   const [views, counted] = await Promise.all([
-    presentBugs(db, viewer, items),
+    presentBugs(db, viewer, items, fields),
     isWhole || count === "none"
       ? { total: items.length, totalIsExact: isWhole }
       : countMatches(db, plan, count === "capped" || (count === "auto" && plan.hasWords)),

@@ -1,13 +1,11 @@
 import type { BugRecord } from "@lacewing/contracts";
 import { indexKeys } from "@lacewing/query";
 import type { Database, Transaction } from "@lacewing/service";
+import { bugCollection } from "../bugs/bug-model.ts";
 import { Entries, type Entry } from "../history/entry-model.ts";
 import { profileOf } from "./similar/profile.ts";
 import { fitsInBug, keysOfEntry } from "./words/entry-keys.ts";
 import { type Overflow, Overflows, overflowOf, stampOf } from "./words/overflow-model.ts";
-
-/** The projection that leaves out what this module keeps in a bug's document. */
-export const withoutWordIndex = { words: 0, terms: 0, weights: 0 };
 
 /** Stores the keys that overflow, and gives those that belong in the bug's document. */
 async function placeKeys(db: Database, { session }: Transaction, entries: Entry[]): Promise<string[]> {
@@ -52,8 +50,7 @@ async function indexAgain(db: Database, transaction: Transaction, bug: BugRecord
     .lean();
   const filing = await Entries(db).findOne({ bug: bug.id, sequence: 0 }, null, { session }).lean();
   const index = indexOf(bug, await placeKeys(db, transaction, entries), filing);
-  // By name, because the bug's model imports this module.
-  await db.collection<{ _id: number }>("bugs").updateOne({ _id: bug.id }, { $set: index }, { session });
+  await bugCollection(db).updateOne({ _id: bug.id }, { $set: index }, { session });
 }
 
 /**

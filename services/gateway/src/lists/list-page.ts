@@ -12,7 +12,7 @@ import { withValues } from "./edit-query.ts";
 import { addressOf, type ListState, readListState } from "./list-state.ts";
 import { pinnedSearches } from "./navigation.ts";
 import { followFilterBar, searchForm, unlessMistaken } from "./search-form.ts";
-import { tableOf } from "./table.ts";
+import { fieldsFor, tableOf } from "./table.ts";
 
 const ROWS = 100;
 
@@ -70,10 +70,13 @@ export async function showList(page: Page): Promise<void> {
   if (await unlessMistaken(page, async () => followFilterBar(page, "/bugs", state))) return;
 
   const [cursor, count] = [page.query("cursor"), page.query("count") === "exact" ? "exact" : "capped"] as const;
-  const [display, pinned, found] = await Promise.all([
-    Display.of(page),
+  const display = await Display.of(page);
+  const only = format ? undefined : fieldsFor(columnsOf(display, state.columns));
+  const [pinned, found] = await Promise.all([
     pinnedSearches(page),
-    unlessMistaken(page, () => page.call(ops.searchBugs, { q: state.q, limit: state.limit ?? ROWS, cursor, count })),
+    unlessMistaken(page, () =>
+      page.call(ops.searchBugs, { q: state.q, limit: state.limit ?? ROWS, cursor, count, only }),
+    ),
   ]);
   if (visibleProducts(page.caller, display.catalog).length === 0) page.requireSignIn();
   if (found?.named && !cursor) return page.redirect(`/bugs/${found.named}`);

@@ -17,6 +17,14 @@ export function bugItem(display: Display, bug: BugView): ViewData {
   };
 }
 
+/** The fields that a table with these columns reads. An extension's column may read any. */
+export function fieldsFor(columns: Column[]): string | undefined {
+  if (columns.some(({ field }) => !field)) return undefined;
+  return [
+    ...new Set(["summary", "product", "status", "resolution", "private", "groups", ...columns.map(({ name }) => name)]),
+  ].join();
+}
+
 /** A heading leads to the list sorted by its column, or to the reverse if it already is. */
 function sortingOf(display: Display, field: Field | undefined, query: Query, hrefOf: (q: string) => string): ViewData {
   if (field && !isSortable(field)) return { href: null, sorted: null };

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { CloudEvent, MailView, Problem } from "@lacewing/contracts";
-import { defineModel } from "@lacewing/service";
+import { type Database, defineModel, driverCollection } from "@lacewing/service";
 import type { Reason } from "./recipients.ts";
 
 /** What a mail tells of one bug. Only someone who may see all of it may know of the mail. */
@@ -46,6 +46,8 @@ export interface Delivery {
   dueAt: Date;
   /** Until then an instance is sending it. */
   heldUntil: Date;
+  /** Names the last time that it was taken. */
+  lease?: string;
   attempts: number;
   error: string | null;
   subject: string | null;
@@ -60,6 +62,9 @@ export interface Delivery {
 export const DIGEST = "digest";
 
 export const Deliveries = defineModel<Delivery>("deliveries", { _id: String }, { strict: false });
+
+/** The driver's own collection, for what runs on every mail. */
+export const deliveryCollection = (db: Database) => driverCollection<Delivery>(db, "deliveries");
 
 /** The same event and person always give the same id, which is what makes recording it twice harmless. */
 export function newDelivery(

@@ -13,7 +13,7 @@ export type Reason =
   | "extension"
   | `watch-${Watch["kind"]}`;
 
-type Watched = Pick<Watch, "kind" | "target">;
+export type Watched = Pick<Watch, "kind" | "target">;
 
 function changed({ changes }: BugEventData, side: "from" | "to", ...fields: string[]): (StoredItem | boolean)[] {
   return changes.flatMap((change) => (fields.includes(change.field) ? itemsOf(change[side]) : []));

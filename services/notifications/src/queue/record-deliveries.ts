@@ -7,23 +7,38 @@ import {
   isEvent,
   isLinkBatch,
 } from "@lacewing/contracts";
-import { type Database, isDuplicateKey } from "@lacewing/service";
+import {
+  createKeyedQueue,
+  type Database,
+  driverCollection,
+  isDuplicateKey,
+  type KeyedQueue,
+  together,
+} from "@lacewing/service";
 import { withHookRecipients } from "../extensions/mail-hooks.ts";
 import type { Needs } from "../needs.ts";
 import { nextDigestTime } from "../preferences/wanted.ts";
-import { referencesOf, Watches } from "../watching/watch-model.ts";
-import { Deliveries, type Delivery, DIGEST, type Disclosure, type Item, newDelivery } from "./delivery-model.ts";
-import { recipientsOf, watchedIn } from "./recipients.ts";
+import { referencesOf, type Watch, Watches } from "../watching/watch-model.ts";
+import {
+  Deliveries,
+  type Delivery,
+  DIGEST,
+  type Disclosure,
+  deliveryCollection,
+  type Item,
+  newDelivery,
+} from "./delivery-model.ts";
+import { recipientsOf, type Watched, watchedIn } from "./recipients.ts";
 
 /** No event says that a bulk edit is over, so its mail leaves when it has changed nothing for this long. */
 const BULK_QUIET_MS = 3_000;
 
-export async function enqueue({ db, wakeSender }: Needs, deliveries: Delivery[]): Promise<void> {
+export async function enqueue({ db, wakeSender }: Needs, deliveries: Delivery[]): Promise<undefined> {
   if (deliveries.length === 0) return;
   const inserts = deliveries.map(({ _id, ...rest }) => ({
     updateOne: { filter: { _id }, update: { $setOnInsert: rest }, upsert: true },
   }));
-  await Deliveries(db).bulkWrite(inserts);
+  await deliveryCollection(db).bulkWrite(inserts);
   wakeSender();
 }
 
@@ -65,8 +80,37 @@ function disclosureOf(catalog: Catalog, { bug, changes, comment, attachment }: B
   };
 }
 
-export async function recordBugMail(needs: Needs, event: CloudEvent): Promise<void> {
-  if (!isEvent(event, events.bugCreated, events.bugChanged)) return;
+/** The steps that the events at hand take together. */
+interface Shared {
+  findWatches(watched: Watched[]): Promise<Watch[]>;
+  enqueue(deliveries: Delivery[]): Promise<void>;
+  inTurn: KeyedQueue;
+}
+
+async function findWatches(db: Database, lists: Watched[][]): Promise<Watch[][]> {
+  const targets = [...new Set(lists.flat().map(({ target }) => target))];
+  const all = await driverCollection<Watch>(db, "watches")
+    .find({ target: { $in: targets } })
+    .toArray();
+  return lists.map((list) =>
+    all.filter((watch) => list.some(({ kind, target }) => watch.kind === kind && watch.target === target)),
+  );
+}
+
+/** Handles many events at once, but those of one bug or one bulk edit in turn. */
+export function bugMailRecorder(needs: Needs): (event: CloudEvent) => Promise<void> {
+  const shared: Shared = {
+    findWatches: together((lists: Watched[][]) => findWatches(needs.db, lists)),
+    enqueue: together((lists: Delivery[][]) => enqueue(needs, lists.flat())),
+    inTurn: createKeyedQueue(),
+  };
+  return async (event) => {
+    if (!isEvent(event, events.bugCreated, events.bugChanged)) return;
+    await shared.inTurn(event.data.batch ?? event.subject, () => recordBugMail(needs, shared, event));
+  };
+}
+
+async function recordBugMail(needs: Needs, shared: Shared, event: CloudEvent & { data: BugEventData }): Promise<void> {
   const { db } = needs;
   const { data } = event;
   const { bug, batch, entry } = data;
@@ -76,9 +120,7 @@ export async function recordBugMail(needs: Needs, event: CloudEvent): Promise<vo
   if (!data.notify || !entry) return;
 
   const catalog = await needs.catalog();
-  const watches = await Watches(db)
-    .find({ $or: watchedIn(catalog, data) })
-    .lean();
+  const watches = await shared.findWatches(watchedIn(catalog, data));
   const told = {
     event: event.id,
     entry,
@@ -96,11 +138,13 @@ export async function recordBugMail(needs: Needs, event: CloudEvent): Promise<vo
   for (const [person, reasons] of await withHookRecipients(needs, data, usual, muted)) {
     const [item, preferences] = [{ ...told, reasons }, preferencesOf(person)];
     if (preferences.digest)
-      await addToBatch(db, event, item, { batch: DIGEST, person, dueAt: nextDigestTime(preferences) });
+      await shared.inTurn(`digest ${person}`, () =>
+        addToBatch(db, event, item, { batch: DIGEST, person, dueAt: nextDigestTime(preferences) }),
+      );
     else if (batch) await addToBatch(db, event, item, { batch, person, dueAt });
     else single.push({ ...newDelivery("bug", person, event), items: [item] });
   }
-  await enqueue(needs, single);
+  await shared.enqueue(single);
 }
 
 export async function recordAccountMail(needs: Needs, event: CloudEvent): Promise<void> {

@@ -13,7 +13,7 @@ import {
   writeTestMail,
 } from "../writing/write-notices.ts";
 import { writeReportMail } from "../writing/write-report-mail.ts";
-import { Deliveries, type Delivery } from "./delivery-model.ts";
+import type { Delivery } from "./delivery-model.ts";
 import type { Outages } from "./outages.ts";
 
 type Outcome = Partial<Delivery>;
@@ -61,7 +61,13 @@ async function post(
   }
 }
 
-async function attempt(sources: Sources, transport: Transport, outages: Outages, delivery: Delivery): Promise<Outcome> {
+/** Makes one attempt at a mail, and gives what is to be stored of it. */
+export async function sendDelivery(
+  sources: Sources,
+  transport: Transport,
+  outages: Outages,
+  delivery: Delivery,
+): Promise<Outcome> {
   if (outages.isPaused()) return {};
   let letter: Letter | undefined;
   try {
@@ -76,15 +82,4 @@ async function attempt(sources: Sources, transport: Transport, outages: Outages,
   // A site's template may put the link in the subject.
   const subject = letter.secret ? letter.words.t(`mail.kind.${delivery.kind}`) : letter.subject;
   return { subject, disclosed: letter.disclosed, ...(await post(sources, transport, outages, delivery, letter)) };
-}
-
-/** Makes one attempt at a mail that this instance holds, and lets go of it. */
-export async function sendDelivery(
-  sources: Sources,
-  transport: Transport,
-  outages: Outages,
-  delivery: Delivery,
-): Promise<void> {
-  const outcome = await attempt(sources, transport, outages, delivery);
-  await Deliveries(sources.db).updateOne({ _id: delivery._id }, { $set: { ...outcome, heldUntil: new Date(0) } });
 }

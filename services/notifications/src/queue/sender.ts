@@ -1,11 +1,20 @@
-import { createKeyedQueue, inSpan, type Repeating, type RunningConsumer, repeat } from "@lacewing/service";
+import {
+  createKeyedQueue,
+  inSpan,
+  newId,
+  type Repeating,
+  type RunningConsumer,
+  repeat,
+  together,
+} from "@lacewing/service";
 import type { Sources } from "../needs.ts";
 import type { Transport } from "../transport/transport.ts";
-import { Deliveries, type Delivery } from "./delivery-model.ts";
+import { Deliveries, type Delivery, deliveryCollection } from "./delivery-model.ts";
 import { watchForOutages } from "./outages.ts";
 import { sendDelivery } from "./send-delivery.ts";
 
-const AT_ONCE = 8;
+/** How many it takes at a time, which it does once it holds fewer. */
+const AT_ONCE = 16;
 /** How long the mail of an instance that died stays with it. */
 const LEASE_MS = 12_000;
 const CATCH_UP_MS = 2_000;
@@ -19,18 +28,29 @@ export function startSender(sources: Sources, transport: Transport, bugEvents: R
   const inTurn = createKeyedQueue();
   const held = new Map<string, Promise<void>>();
 
-  function claim(): Promise<Delivery | null> {
-    const now = new Date();
-    const due = {
-      state: "waiting",
-      dueAt: { $lte: now },
-      heldUntil: { $lte: now },
-      _id: { $nin: [...held.keys()] },
-    } as const;
-    return Deliveries(db)
-      .findOneAndUpdate(due, { heldUntil: leaseEnd() }, { sort: { _id: 1 } })
-      .lean();
+  async function claim(): Promise<Delivery[]> {
+    const [queue, now, lease] = [deliveryCollection(db), new Date(), newId()];
+    const due = { state: "waiting", dueAt: { $lte: now }, heldUntil: { $lte: now } } as const;
+    const oldest = { sort: { _id: 1 }, limit: AT_ONCE, projection: { _id: 1 }, hint: { state: 1, _id: 1 } } as const;
+    const found = await queue.find({ ...due, _id: { $nin: [...held.keys()] } }, oldest).toArray();
+    if (found.length === 0) return [];
+    const _id = { $in: found.map((each) => each._id) };
+    // A lease that is lost with its server would have run out anyway.
+    await queue.updateMany(
+      { _id, ...due },
+      { $set: { heldUntil: leaseEnd(), lease } },
+      { writeConcern: { w: 1 }, hint: "_id_" },
+    );
+    return queue.find({ _id, lease }, { sort: { _id: 1 } }).toArray();
   }
+
+  const letGo = together(async (outcomes: (Partial<Delivery> & { _id: string })[]): Promise<undefined> => {
+    await deliveryCollection(db).bulkWrite(
+      outcomes.map(({ _id, ...outcome }) => ({
+        updateOne: { filter: { _id }, update: { $set: { ...outcome, heldUntil: new Date(0) } } },
+      })),
+    );
+  });
 
   /** A bulk edit also seems quiet while its events are held up on their way here. */
   async function closeBatch({ _id }: Delivery): Promise<Delivery | null> {
@@ -49,21 +69,26 @@ export function startSender(sources: Sources, transport: Transport, bugEvents: R
     if (!delivery) return;
     const span = { kind: "consumer", traceparent: delivery.traceparent } as const;
     // In turn, so that one person's mail arrives in order.
-    await inTurn(delivery.person, () =>
-      inSpan("notifications.send", span, () => sendDelivery(sources, transport, outages, delivery)),
-    );
+    await inTurn(delivery.person, async () => {
+      const outcome = await inSpan("notifications.send", span, () =>
+        sendDelivery(sources, transport, outages, delivery),
+      );
+      await letGo({ ...outcome, _id: delivery._id });
+    });
   }
 
   let stopping = false;
   const sender = repeat({ name: "Sending mail", log, everyMs: 500 }, async () => {
     while (!stopping && bus.isConnected() && (await outages.isOver())) {
-      const delivery = await claim();
-      if (!delivery) return;
-      const working = work(delivery)
-        .catch((err: unknown) => log.warn({ err, mail: delivery._id }, "A mail's state could not be stored"))
-        .finally(() => held.delete(delivery._id));
-      held.set(delivery._id, working);
-      if (held.size >= AT_ONCE) await Promise.race(held.values());
+      const claimed = await claim();
+      for (const delivery of claimed) {
+        const working = work(delivery)
+          .catch((err: unknown) => log.warn({ err, mail: delivery._id }, "A mail's state could not be stored"))
+          .finally(() => held.delete(delivery._id));
+        held.set(delivery._id, working);
+      }
+      while (held.size >= AT_ONCE) await Promise.race(held.values());
+      if (claimed.length < AT_ONCE) return;
     }
   });
   const renewal = repeat({ name: "Holding on to mail", log, everyMs: LEASE_MS / 4 }, async () => {

@@ -9,7 +9,7 @@ import {
   type RequestOf,
   type WatchView,
 } from "@lacewing/contracts";
-import { type Database, type Handler, handle, idOf, newId } from "@lacewing/service";
+import { type Database, driverCollection, type Handler, handle, idOf, newId } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { unlessHidden } from "../unless-hidden.ts";
 import { referencesOf, type Watch, Watches } from "./watch-model.ts";
@@ -109,9 +109,10 @@ export const watchHandlers: Handler<Needs>[] = [
   }),
 
   handle(ops.getBugWatch, async ({ db }, caller, { bug }) => {
-    const watch = await Watches(db)
-      .findOne({ person: idOf(caller), references: nameKey(bug) })
-      .lean();
+    const watch = await driverCollection<Watch>(db, "watches").findOne({
+      person: idOf(caller),
+      references: nameKey(bug),
+    });
     if (!watch) return { state: "none" as const };
     return { state: watch.muted ? ("muted" as const) : ("watching" as const) };
   }),

@@ -51,12 +51,9 @@ export async function readNews(
   item: Item,
   preferences: MailPreferences,
 ): Promise<News | undefined> {
-  const { bug: number } = item.about;
-  const [bug, entry] = await Promise.all([
-    unlessHidden(client.call(ops.getBug, { bug: number }, token)),
-    unlessHidden(client.call(ops.getEntry, { bug: number, entry: item.entry }, token)),
-  ]);
-  if (!bug || !entry) return undefined;
+  const change = await unlessHidden(client.call(ops.getChange, { bug: item.about.bug, entry: item.entry }, token));
+  if (!change) return undefined;
+  const { bug, entry } = change;
   const known = item.reasons.filter((reason) => reason !== "mentioned" || entry.comment);
   const reasons = wantedReasons(preferences, known, entry, item.isNew);
   if (reasons.length === 0) return undefined;

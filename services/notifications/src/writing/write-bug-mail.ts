@@ -1,4 +1,4 @@
-import { type Identity, isLinkBatch, ops } from "@lacewing/contracts";
+import { type Identity, isLinkBatch } from "@lacewing/contracts";
 import { idOf } from "@lacewing/service";
 import { readerFor } from "@lacewing/templating";
 import { replyAddress } from "../incoming/addresses.ts";
@@ -11,13 +11,12 @@ import { fillTemplates, type MailTags, tagList, vocabularyOf } from "./fill-temp
 import { findTemplates, tagsUsedIn } from "./find-templates.ts";
 import type { Letter } from "./letter.ts";
 import { changeTags, newsTags, unsubscribeLinkOf, updateTags } from "./news-tags.ts";
-import { readPicked } from "./picked-templates.ts";
 import { type News, readNews, withLists } from "./read-news.ts";
 
 type Content = Omit<Letter, "to" | "words">;
 
 async function writeOne(
-  { db, bus, templates, stored, settings, replyKey }: Sources,
+  { bus, templates, stored, picks, settings, replyKey }: Sources,
   { token, caller }: Identity,
   brief: News,
 ): Promise<Content | undefined> {
@@ -26,7 +25,7 @@ async function writeOne(
   const productId = catalog.findProduct(bug.product)?.id ?? "";
   const tags = newsTags(catalog.fieldsOf(productId));
   const path = await stored.ahead(templates.pathFor(words.language));
-  const found = findTemplates(path, vocabularyOf(tags, words), "default_", await readPicked(db, productId));
+  const found = findTemplates(path, vocabularyOf(tags, words), "default_", (await picks()).get(productId));
   const uses = tagsUsedIn(found);
   const news = await unlessHidden(withLists(bus.client, token, brief, uses));
   if (!news) return undefined;
@@ -98,7 +97,7 @@ export async function writeBugMail(
   { person, items, batch = "" }: Delivery,
 ): Promise<Letter | undefined> {
   const { bus } = sources;
-  const identity = await unlessHidden(bus.client.call(ops.actFor, { person }));
+  const identity = await sources.identityOf(person);
   if (!identity?.caller.email) return undefined;
   const { name, email } = identity.caller;
   const [reader, preferencesOf] = await Promise.all([readerFor(sources, identity.caller), sources.preferencesOf()]);

@@ -10,9 +10,8 @@ function mayChangeTexts({ bug, comment, changes }: BugEventData): boolean {
   return comment !== null || changes.some(({ field }) => isLeftOut(field));
 }
 
-/** Stores an event's bug unless the copy has a later one. Answers whether its texts are now due. */
-export async function copyEvent(db: Database, event: CloudEvent): Promise<boolean> {
-  if (!isEvent(event, events.bugCreated, events.bugChanged, events.bugImported)) return false;
+/** Stores an event's bug unless the copy has a later one. */
+function updateFor(event: CloudEvent & { data: BugEventData }) {
   const { position, data } = event;
   const textsDue = event.type !== events.bugChanged.type || mayChangeTexts(data);
   const isLatest = {
@@ -23,8 +22,12 @@ export async function copyEvent(db: Database, event: CloudEvent): Promise<boolea
   };
   const bug = { $cond: [isLatest, { $literal: { ...toStoredBug(data.bug), position } }, {}] };
   const stored = { $mergeObjects: ["$$ROOT", bug, textsDue ? { textsDue: newId() } : {}] };
-  await db
-    .collection<{ _id: number }>(Copies(db).collection.name)
-    .updateOne({ _id: data.bug.id }, [{ $replaceWith: stored }], { upsert: true });
-  return textsDue;
+  return { updateOne: { filter: { _id: data.bug.id }, update: [{ $replaceWith: stored }], upsert: true } };
+}
+
+export async function copyEvents(db: Database, all: CloudEvent[]): Promise<undefined> {
+  const updates = all.flatMap((event) =>
+    isEvent(event, events.bugCreated, events.bugChanged, events.bugImported) ? updateFor(event) : [],
+  );
+  if (updates.length > 0) await db.collection<{ _id: number }>(Copies(db).collection.name).bulkWrite(updates);
 }

@@ -1,7 +1,7 @@
-import { isProblem, ops, unavailable } from "@lacewing/contracts";
-import { createKeyedQueue, type Runtime, repeat } from "@lacewing/service";
-import { copyEvent } from "./copy-event.ts";
-import { Copies, type LongTexts } from "./copy-model.ts";
+import { type CloudEvent, ops, unavailable } from "@lacewing/contracts";
+import { createKeyedQueue, type Runtime, repeat, together } from "@lacewing/service";
+import { copyEvents } from "./copy-event.ts";
+import { type CopiedBug, Copies } from "./copy-model.ts";
 
 export interface Copy {
   /** Waits until the copy holds every change made so far, and the long texts of the bugs in `texts`. Else it is a 503. */
@@ -11,16 +11,7 @@ export interface Copy {
 }
 
 const PATIENCE_MS = 10_000;
-const TEXTS_AT_ONCE = 25;
-
-async function readTexts({ bus }: Runtime, bug: number): Promise<LongTexts> {
-  try {
-    return await bus.client.call(ops.readLongTexts, { bug });
-  } catch (error) {
-    if (isProblem(error, 404)) return { description: "", lastComment: "", fields: {} };
-    throw error;
-  }
-}
+const TEXTS_AT_ONCE = 50;
 
 /** Answers whether more may be due. */
 async function fetchSomeTexts(runtime: Runtime, filter: { product?: string }): Promise<boolean> {
@@ -30,30 +21,28 @@ async function fetchSomeTexts(runtime: Runtime, filter: { product?: string }): P
     .limit(TEXTS_AT_ONCE)
     .lean();
   if (due.length === 0) return false;
-  const updates = due.map(async ({ _id, textsDue }) => {
-    const update = { $set: { texts: await readTexts(runtime, _id) }, $unset: { textsDue: 1 as const } };
-    return { updateOne: { filter: { _id, textsDue }, update } };
-  });
-  await copies.bulkWrite(await Promise.all(updates));
+  const { items } = await runtime.bus.client.call(ops.readLongTexts, { bugs: due.map(({ _id }) => _id) });
+  const updates = due.map(({ _id, textsDue }, place) => ({
+    updateOne: {
+      filter: { _id, textsDue },
+      update: { $set: { texts: items[place] }, $unset: { textsDue: true as const } },
+    },
+  }));
+  await runtime.db.collection<CopiedBug>(copies.collection.name).bulkWrite(updates);
   return due.length === TEXTS_AT_ONCE;
 }
 
-/** Events come one at a time, so the texts follow apart from them: many at once, and once for a run of comments. */
+/** The texts follow apart from the events: many at once, and once for a run of comments. Whoever needs them fetches them. */
 export function keepCopy(runtime: Runtime): Copy {
   const { db, log } = runtime;
   const inTurn = createKeyedQueue();
   const fetchTexts = (filter = {}): Promise<boolean> => inTurn("texts", () => fetchSomeTexts(runtime, filter));
-  const fetcher = repeat({ name: "Copying texts", log, everyMs: 5_000, gatherMs: 20 }, async () => {
+  const fetcher = repeat({ name: "Copying texts", log, everyMs: 5_000, gatherMs: 500, busyMs: 200 }, async () => {
     if (await fetchTexts()) fetcher.wake();
   });
   runtime.onStop(fetcher.stop);
-  const consumer = runtime.consume({
-    name: "copy",
-    source: "bugs",
-    async handle(event) {
-      if (await copyEvent(db, event)) fetcher.wake();
-    },
-  });
+  const store = together((events: CloudEvent[]) => copyEvents(db, events).finally(fetcher.wake));
+  const consumer = runtime.consume({ name: "copy", source: "bugs", atOnce: 100, handle: store });
 
   return {
     rebuild: consumer.replay,

@@ -85,7 +85,9 @@ export class Cells {
 }
 
 /** A spreadsheet may have written a number with separators or decimals. */
-export function referenceOf(text: string): Reference | undefined {
+export function referenceOf(given: string): Reference | undefined {
+  const text = given.normalize("NFKC");
+  if (/^\d(\.\d+)?e\+?\d+$/i.test(text)) return referenceOf(String(Number(text)).replace(/\..*/, "?"));
   if (/^[a-z]\w{0,31}-\d{1,15}$/i.test(text)) return text.toUpperCase();
   const digits = text.replace(/^[#']|[.,]0{1,2}$/g, "").replace(/(?<=\d)[\s,.'’](?=\d{3}\b)/g, "");
   return (/^\d{1,15}$/.test(digits) && Number(digits)) || undefined;

@@ -54,7 +54,7 @@ async function* parseRows(texts: AsyncIterable<string> | string[], delimiter: st
   pipeline(texts, parser).catch(() => {});
   let line = 1;
   for await (const { record, info } of parser as AsyncIterable<{ record: string[]; info: { lines: number } }>) {
-    const cells = record.map((cell) => cell.replace(/\r\n?/g, "\n").trim().normalize("NFC"));
+    const cells = record.map((cell) => cell.replace(/\r\n?/g, "\n").replaceAll("\0", "").trim().normalize("NFC"));
     if (cells.some(Boolean)) yield { cells, line };
     line = info.lines + 1;
   }
@@ -109,16 +109,21 @@ async function sampleOf(spool: Spool): Promise<{ start: Buffer; legacy?: Buffer 
 async function guessEncoding(spool: Spool, { options, note }: Reading): Promise<string | undefined> {
   const { start, legacy } = await sampleOf(spool);
   if (!legacy || utf16Of(start) || start.toString("hex", 0, 3) === "efbbbf") return undefined;
-  const letters = legacy.toString("latin1");
-  const isWestern = (letters.match(/[\x80-\xff]{3}/g)?.length ?? 0) * 6 < (letters.match(/[\x80-\xff]/g)?.length ?? 0);
-  const detected = chardet.analyse(
-    Buffer.from(letters.match(/[^\s,;]*[\x80-\xff][^\s,;]*/g)?.join(" ") ?? "", "latin1"),
-  );
+  const words =
+    legacy
+      .toString("latin1")
+      .match(/[^\s,;]*[\x80-\xff][^\s,;]*/g)
+      ?.join(" ") ?? "";
+  // Western words are mostly ASCII, and hardly ever have three other letters in a row.
+  const isWestern = (words.match(/[\x80-\xff]/g)?.length ?? 0) < words.length / 2 || !/[\x80-\xff]{3}/.test(words);
+  const bytes = Buffer.from(words, "latin1");
   const likely = isWestern
     ? []
-    : detected
+    : chardet
+        .analyse(bytes)
         .map(({ name }) => name.toLowerCase())
-        .filter((name) => !name.startsWith("utf") && iconv.encodingExists(name));
+        .filter((name) => !/^(utf|iso-8859-[129]$|windows-125[024])/.test(name) && iconv.encodingExists(name))
+        .filter((name) => !iconv.decode(bytes, name).includes("\ufffd"));
   let best = { encoding: "", known: -1 };
   for (const encoding of new Set([...likely.slice(0, 1), ...CODE_PAGES])) {
     const known = (await findHeader(() => [iconv.decode(start, encoding)], options))?.known ?? 0;
