@@ -6,7 +6,9 @@ export default defineConfig({
     globalSetup: "test/harness/global-setup.ts",
     setupFiles: "test/harness/file-setup.ts",
     // Each worker runs whole sites, with their servers and often a browser.
-    maxWorkers: 2,
+    maxWorkers: 3,
+    // Loading the services anew for each file would take longer than most files do.
+    isolate: false,
     testTimeout: 60_000,
     hookTimeout: 180_000,
     teardownTimeout: 60_000,

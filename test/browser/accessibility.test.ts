@@ -1,8 +1,8 @@
-import { AxeBuilder } from "@axe-core/playwright";
 import { beforeAll, expect, test } from "vitest";
 import { furnishSite } from "../tracker/furnished-site.ts";
 import { pageAddresses } from "../tracker/routes.ts";
 import { ok } from "../tracker/tracker.ts";
+import { isGrave, violationsOf } from "./axe.ts";
 import { fill, press, startBrowsing } from "./browsing.ts";
 
 let site, admin, developer, visit, values, invitation;
@@ -21,21 +21,15 @@ async function faultsOf(page) {
       faults.push(`${width}: scrolls sideways`);
     for (const colorScheme of ["light", "dark"]) {
       await page.emulateMedia({ colorScheme });
-      // Only the colours differ between the schemes. A frame holds a mail or a report, and runs no script.
-      const axe = new AxeBuilder({ page }).setLegacyMode().options({ iframes: false, resultTypes: ["violations"] });
-      if (colorScheme === "dark") axe.withRules(["color-contrast", "link-in-text-block"]);
-      const grave = (await axe.analyze()).violations.filter(
-        ({ impact }) => impact === "serious" || impact === "critical",
-      );
-      faults.push(...grave.map(({ id, nodes }) => `${width} ${colorScheme}: ${id} at ${nodes[0].target}`));
+      // Only the colours differ between the schemes.
+      const found = await violationsOf(page, colorScheme === "dark" && ["color-contrast", "link-in-text-block"]);
+      faults.push(...found.filter(isGrave).map(({ id, at }) => `${width} ${colorScheme}: ${id} at ${at}`));
     }
   }
-  if (
-    /\b(undefined|NaN|\[object Object\])\b|\b(error|input|field|admin)\.[a-z]\w+/.test(await page.innerText("body"))
-  ) {
-    faults.push("shows a missing value or message");
-  }
-  return faults;
+  // The event `field.changed` only looks like a message's key.
+  const missing = /\b(undefined|NaN|\[object Object\])\b|\b(error|input|field|admin)\.(?!changed\b)[a-z]\w+/;
+  const [shown] = missing.exec(await page.innerText("body")) ?? [];
+  return shown ? [...faults, `shows a missing value or message: ${shown}`] : faults;
 }
 
 async function sweep(page, paths) {

@@ -1,8 +1,5 @@
-import { afterEach, expect } from "vitest";
 import { openBrowser, signIn } from "../harness/index.ts";
-
-const complaints = [];
-afterEach(() => expect(complaints.splice(0)).toEqual([]));
+import { complaints } from "../harness/leftovers.ts";
 
 /** Opens pages in one browser, each in a context of its own. A script error or a blocked resource fails the test. */
 export async function startBrowsing(site) {

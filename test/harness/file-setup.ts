@@ -1,5 +1,5 @@
-import { afterAll, inject } from "vitest";
-import { endLeftovers } from "./leftovers.ts";
+import { afterAll, afterEach, expect, inject, vi } from "vitest";
+import { complaints, endLeftovers } from "./leftovers.ts";
 
 // The developer's own installation must not leak into a test, nor a test into it.
 for (const name of Object.keys(process.env)) {
@@ -7,4 +7,7 @@ for (const name of Object.keys(process.env)) {
 }
 Object.assign(process.env, inject("run").mirrors);
 
+// Files share a worker's modules, so only here is a hook declared for every one of them.
+afterEach(() => expect(complaints.splice(0)).toEqual([]));
 afterAll(endLeftovers);
+afterAll(() => vi.restoreAllMocks());

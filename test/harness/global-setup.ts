@@ -1,7 +1,7 @@
 import { once } from "node:events";
-import { mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, statfsSync } from "node:fs";
 import { createServer } from "node:http";
-import { tmpdir } from "node:os";
+import { freemem, tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildIfStale } from "../../deploy/cli/bin/build.js";
 import { natsProgram, obtainProgram, pinnedPackagesFit, startMongodb } from "../../deploy/cli/src/servers/index.ts";
@@ -15,9 +15,18 @@ async function startEmptyMirror() {
   return { LACEWING_MONGODB_MIRROR: url, LACEWING_NATS_MIRROR: url, LACEWING_KEYCLOAK_MIRROR: url };
 }
 
+/** Sites make thousands of files and flush each, so a run is kept in memory where programs can run from there. */
+function scratchFolder() {
+  const memory = "/dev/shm";
+  if (process.env.TMPDIR || !existsSync(memory)) return tmpdir();
+  const { bavail, bsize } = statfsSync(memory);
+  const runsPrograms = !/ \/dev\/shm \S+ \S*noexec/.test(readFileSync("/proc/mounts", "utf8"));
+  return runsPrograms && Math.min(bavail * bsize, freemem()) > 12 * 2 ** 30 ? memory : tmpdir();
+}
+
 /** One MongoDB serves the whole run. Each site has databases of its own in it. */
 export default async function setup(project) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "lacewing-test-")));
+  const folder = realpathSync(mkdtempSync(join(scratchFolder(), "lacewing-test-")));
   const removeFolder = () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   process.once("exit", removeFolder);
 

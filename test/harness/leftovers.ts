@@ -4,6 +4,9 @@ import { inject } from "vitest";
 
 const pending = new Set();
 
+/** What went wrong beside a test, such as a script error in a page. Any of them fails the test. */
+export const complaints = [];
+
 /** Gives a function that does `end` once. If no test has called it by the end of the file, the harness does. */
 export function endWithFile(end) {
   let ending = null;

@@ -1,9 +1,9 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import AxeBuilder from "@axe-core/playwright";
 import { simpleParser } from "mailparser";
 import { beforeAll, expect, test } from "vitest";
 import { connectDatabase } from "../../libs/service/src/storage/database.ts";
+import { violationsOf } from "../browser/axe.ts";
 import { openBrowser, signIn, startSite } from "../harness/index.ts";
 import { mailWatcher, ok, putTemplate } from "./mail-steps.ts";
 
@@ -155,6 +155,6 @@ test("a person watches a bug, a component and a person, and mutes a bug from its
 
   for (const path of ["/settings/watching", "/admin/mail", "/admin/mail/templates", `/unsubscribe?bug=${bug.key}`]) {
     await page.goto(site.url + path);
-    expect((await new AxeBuilder({ page }).analyze()).violations, path).toEqual([]);
+    expect(await violationsOf(page), path).toEqual([]);
   }
 });

@@ -5,7 +5,7 @@ import { timesFor } from "@lacewing/templating";
 import iconv from "iconv-lite";
 import { beforeAll, expect, test } from "vitest";
 import { connectDatabase } from "../../libs/service/src/storage/database.ts";
-import { copyEvent } from "../../services/reports/src/copy/copy-event.ts";
+import { copyEvents } from "../../services/reports/src/copy/copy-event.ts";
 import { openBrowser, signIn, startSite } from "../harness/index.ts";
 import { ok, putTemplate, tagLines } from "../mail/mail-steps.ts";
 
@@ -225,7 +225,7 @@ test("events that come again and in reverse leave the copy as it is", async () =
   const before = await ok(notes({}));
   await inCopy(async (db) => {
     for (let { position } = await client.call(readEventHead, {}); position > 0; position--) {
-      await copyEvent(db, await client.call(readEvent, { position }));
+      await copyEvents(db, [await client.call(readEvent, { position })]);
     }
   });
   expect(await ok(notes({}))).toBe(before);

@@ -1,5 +1,5 @@
-import AxeBuilder from "@axe-core/playwright";
 import { beforeAll, expect, test } from "vitest";
+import { isGrave, violationsOf } from "../browser/axe.ts";
 import { openBrowser, signIn, startSite } from "../harness/index.ts";
 import { must, newProduct, services } from "./searching.ts";
 
@@ -181,12 +181,7 @@ test("an open bug shows others' changes and leaves what is being typed", async (
 });
 
 test("axe finds nothing serious while the palette or a list of options is open", async () => {
-  async function violations() {
-    const found = (await new AxeBuilder({ page }).analyze()).violations;
-    return found
-      .filter(({ impact }) => /serious|critical/.test(impact))
-      .map(({ id, nodes }) => `${id} ${nodes[0].html}`);
-  }
+  const violations = async () => (await violationsOf(page)).filter(isGrave);
   await visit("/bugs");
   await page.fill("#query", "status:");
   await page.getByRole("option", { name: "VERIFIED" }).waitFor();

@@ -38,7 +38,7 @@ const steady = (text) =>
     .replace(/"cursor":"\d+"/, "CURSOR")
     .replace(/("defaults":.*)"createdAt".*"closedAt"/, "$1NOW")
     .replace(
-      /\w{3} \d+, \d{4}, \d\d:\d\d(\s(UTC|[AP]M))?|\d{4}-\d\d-\d\d \d\d:\d\d( UTC)?|\bnow\b|\d+ minutes? ago/g,
+      /\w{3} \d+, \d{4}, \d\d?:\d\d(\s[AP]M)?(\sUTC)?|\d{4}-\d\d-\d\d \d\d:\d\d( UTC)?|\bnow\b|\d+ minutes? ago/g,
       "TIME",
     );
 

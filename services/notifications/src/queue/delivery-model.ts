@@ -17,6 +17,8 @@ export interface Disclosure {
 /** One change that a person is to hear of. It holds no text: that is read, as that person, when the mail is sent. */
 export interface Item {
   event: string;
+  /** Of the event. It orders the items of a mail, which are recorded side by side. */
+  position?: number;
   entry: string;
   isNew: boolean;
   reasons: Reason[];

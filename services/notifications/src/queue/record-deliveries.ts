@@ -61,7 +61,7 @@ async function addToBatch(
   try {
     await Deliveries(db).updateOne(
       { ...open, "items.event": { $ne: event.id } },
-      { $push: { items: item }, $setOnInsert: fresh },
+      { $push: { items: { $each: [item], $sort: { position: 1 } } }, $setOnInsert: fresh },
       { upsert: true },
     );
   } catch (error) {
@@ -123,6 +123,7 @@ async function recordBugMail(needs: Needs, shared: Shared, event: CloudEvent & {
   const watches = await shared.findWatches(watchedIn(catalog, data));
   const told = {
     event: event.id,
+    position: event.position,
     entry,
     isNew: event.type === events.bugCreated.type,
     about: disclosureOf(catalog, data),
