@@ -12,7 +12,7 @@ const folder = join(product.root, "deploy/observability");
 const read = (name) => readFileSync(join(folder, name), "utf8");
 const panels = JSON.parse(read("dashboard.json")).panels.flatMap(({ targets }) => targets.map(({ expr }) => expr));
 const alerts = parse(read("alerts.yaml")).groups.flatMap(({ rules }) => rules.map(({ expr }) => expr));
-let site, admin, developer, file;
+let site, admin, developer, file, before;
 const metrics = async () => (await fetch(`${site.service("bugs").url}/metrics`)).text();
 
 beforeAll(async () => {
@@ -20,6 +20,8 @@ beforeAll(async () => {
     services: serviceNames,
     env: { LACEWING_MAX_REQUESTS: "8" },
   }));
+  // The counts are the process's, which other files have run in.
+  before = await metrics();
   await file(developer);
   await failure(site.api().post("/sessions", { login: "sam", password: "not the password" }), 401, "signInFailed");
 });
@@ -29,8 +31,9 @@ test("the dashboard and the alerts use only metrics that are exported, and those
   const used = new Set([...panels, ...alerts].join(" ").match(/\b(lacewing|process|nodejs)_\w+/g));
   expect(used.size).toBeGreaterThan(9);
   for (const name of used) expect(exported).toMatch(new RegExp(`^${name}[{ ]`, "m"));
-  expect(exported).toMatch(/_count\{service="bugs",operation="createBug",outcome="ok"\} 1$/m);
-  expect(exported).toMatch(/^lacewing_sign_in_failures_total 1$/m);
+  const growthOf = (series) => series.exec(exported)[1] - (series.exec(before)?.[1] ?? 0);
+  expect(growthOf(/_count\{service="bugs",operation="createBug",outcome="ok"\} (\d+)$/m)).toBe(1);
+  expect(growthOf(/^lacewing_sign_in_failures_total (\d+)$/m)).toBe(1);
   expect((await admin.page("/metrics")).status).toBe(404);
 });
 
