@@ -1,6 +1,7 @@
 import { Catalog, ops } from "@lacewing/contracts";
 import { connectOperator } from "@lacewing/service";
 import { connectDatabase } from "../../libs/service/src/storage/database.ts";
+import { recount } from "../../services/reports/src/copy/tallies.ts";
 import { must, withSite } from "./bench-site.ts";
 import { anyBug, browsers, commonWords, memberOf, PEOPLE, PRODUCTS, pickWith, rareWords } from "./corpus.ts";
 import { madeUpText } from "./made-up-text.ts";
@@ -26,6 +27,7 @@ async function seed({ settings, admin }, size) {
   try {
     const catalog = new Catalog(await operator.client.call(ops.readCatalog, {}));
     await seedBugs(db, { ...size, catalog, people }, reportsDb);
+    await recount(reportsDb);
   } finally {
     await Promise.all([operator.close(), db.close(), reportsDb.close()]);
   }

@@ -43,7 +43,8 @@ export function placed<Item extends { id: string }>(all: Item[], item: Item, pos
 
 /** What two names are compared as: case and Unicode form make no difference. */
 export function nameKey(name: string): string {
-  return name.trim().normalize("NFC").toLowerCase();
+  // ASCII needs no normalising, which is slow.
+  return (/[^ -~]/.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
 }
 
 export const webAddress = z.url({ protocol: /^https?$/, error: "webAddressForm" }).max(limits.line);

@@ -6,7 +6,7 @@ export type { CallOptions, Client } from "./calls/client.ts";
 export { type Call, type Download, type Handler, handle, handleDownload, idOf } from "./calls/handler.ts";
 export { skipEvents } from "./events/checkpoints.ts";
 export type { ConsumerDefinition, RunningConsumer } from "./events/consumer.ts";
-export { readEvents, type Transaction } from "./events/outbox.ts";
+export { inTransaction, readEvents, type Transaction } from "./events/outbox.ts";
 export { guardedRequest } from "./http/guarded-request.ts";
 export { healthRoutes, listen } from "./http/listen.ts";
 export { createKeyedQueue, type KeyedQueue } from "./keyed-queue.ts";
@@ -23,6 +23,7 @@ export {
   newId,
 } from "./storage/database.ts";
 export type { Migration } from "./storage/migrations.ts";
+export { anyOf, readTogether } from "./storage/read-together.ts";
 export { RESTORE_MARK, type RestoreMark } from "./storage/restore-mark.ts";
 export { createLogger, type Logger } from "./telemetry/logger.ts";
 export { readStatuses, recordOperation, reportStatus, serveMetrics, signInFailures } from "./telemetry/metrics.ts";

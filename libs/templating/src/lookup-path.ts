@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+
 import { extensionNames, statOf } from "@lacewing/service";
 import { LRUCache } from "lru-cache";
 
@@ -26,10 +26,11 @@ export interface Folders {
   root: string;
 }
 
-const SAFE_PART = /^[^./\\\0][^/\\\0]*$/;
+/** No part is empty or begins with a dot. */
+const SAFE_PATH = /^[^./\\\0][^/\\\0]*(\/[^./\\\0][^/\\\0]*)*$/;
 
 export function isSafe(path: string): boolean {
-  return path.length < 250 && path.split("/").every((part) => SAFE_PART.test(part));
+  return path.length < 250 && SAFE_PATH.test(path);
 }
 
 type Layer = Pick<TemplateFile, "shipped" | "extension"> & { folder: string };
@@ -44,6 +45,17 @@ function stampOf(file: string, shipped: boolean): string | undefined {
   const stamp = stats?.isFile() ? `${stats.mtimeMs}/${stats.size}` : undefined;
   if (shipped) shippedFiles.set(file, { stamp });
   return stamp;
+}
+
+const shippedFolders = new LRUCache<string, string[]>({ max: 500, ttl: 250 });
+
+function namesIn(folder: string, shipped: boolean): string[] {
+  const known = shipped ? shippedFolders.get(folder) : undefined;
+  if (known) return known;
+  const names = statOf(folder)?.isDirectory() ? readdirSync(folder) : [];
+  const files = names.filter((name) => isSafe(name) && stampOf(`${folder}/${name}`, shipped));
+  if (shipped) shippedFolders.set(folder, files);
+  return files;
 }
 
 function siteLayers({ home, root }: Folders, language: string, extensions: string[]): Layer[] {
@@ -84,11 +96,13 @@ export class LookupPath {
   /** Every file of this path, the one that wins first. No path leads outside the folders. */
   findAll(path: string): TemplateFile[] {
     if (!isSafe(path)) return [];
-    return this.layers.flatMap(({ folder, shipped, extension }) => {
+    const found: TemplateFile[] = [];
+    for (const { folder, shipped, extension } of this.layers) {
       const file = `${folder}/${path}`;
       const stamp = stampOf(file, shipped);
-      return stamp ? [{ path, file, shipped, extension, stamp }] : [];
-    });
+      if (stamp) found.push({ path, file, shipped, extension, stamp });
+    }
+    return found;
   }
 
   find(path: string): TemplateFile | undefined {
@@ -98,10 +112,7 @@ export class LookupPath {
   /** The names of the files in a folder such as `relnotes`, from everywhere on the path. */
   list(path: string): string[] {
     if (!isSafe(path)) return [];
-    const names = this.layers.flatMap(({ folder }) =>
-      statOf(join(folder, path))?.isDirectory() ? readdirSync(join(folder, path)) : [],
-    );
-    return [...new Set(names)].filter((name) => this.find(`${path}/${name}`)).sort();
+    return [...new Set(this.layers.flatMap(({ folder, shipped }) => namesIn(`${folder}/${path}`, shipped)))].sort();
   }
 }
 

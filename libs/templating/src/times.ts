@@ -1,5 +1,7 @@
 import type { TimeFormat } from "@lacewing/contracts";
 
+import { LRUCache } from "lru-cache";
+
 export interface Times {
   /** The day of an instant, or a day given as YYYY-MM-DD. */
   date(value: string): string;
@@ -16,6 +18,22 @@ const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
 const MONTH_MS = 30 * 86_400_000;
 
 const held = new Map<string, Times>();
+let formatters = 0;
+
+const written = new LRUCache<string, string>({ max: 20_000 });
+
+/** `Intl` takes longer over a list's times than all else that draws its rows, and the same times come again and again. */
+function formatter(locale: string, options: Intl.DateTimeFormatOptions): (value: string) => string {
+  const [format, prefix] = [new Intl.DateTimeFormat(locale, options), `${formatters++} `];
+  return (value) => {
+    let text = written.get(prefix + value);
+    if (text === undefined) {
+      text = format.format(new Date(value));
+      written.set(prefix + value, text);
+    }
+    return text;
+  };
+}
 
 function createTimes(language: string, timeZone: string, format: TimeFormat): Times {
   // Swedish writes dates as ISO 8601 does.
@@ -26,18 +44,17 @@ function createTimes(language: string, timeZone: string, format: TimeFormat): Ti
       ? ({ hour: "numeric", hourCycle: "h12" } as const)
       : ({ hour: "2-digit", hourCycle: "h23" } as const);
   const clock = { ...day, ...hours, minute: "2-digit", timeZone } as const;
-  const dateFormat = new Intl.DateTimeFormat(locale, { ...day, timeZone });
-  const plainDateFormat = new Intl.DateTimeFormat(locale, { ...day, timeZone: "UTC" });
-  const clockFormat = new Intl.DateTimeFormat(locale, clock);
-  const zonedFormat = new Intl.DateTimeFormat(locale, { ...clock, timeZoneName: "short" });
+  const dayOfInstant = formatter(locale, { ...day, timeZone });
+  const plainDay = formatter(locale, { ...day, timeZone: "UTC" });
+  const withoutZone = formatter(locale, clock);
   const relativeFormat = new Intl.RelativeTimeFormat(language, { numeric: "auto" });
-  const date = (value: string): string => (value.length === 10 ? plainDateFormat : dateFormat).format(new Date(value));
+  const date = (value: string): string => (value.length === 10 ? plainDay : dayOfInstant)(value);
 
   return {
     date,
-    dateTime: (instant) => zonedFormat.format(new Date(instant)),
+    dateTime: formatter(locale, { ...clock, timeZoneName: "short" }),
     relative(instant) {
-      if (format !== "relative") return clockFormat.format(new Date(instant));
+      if (format !== "relative") return withoutZone(instant);
       const ahead = Date.parse(instant) - Date.now();
       if (Math.abs(ahead) > MONTH_MS) return date(instant);
       const [unit, size] = UNITS.find(([, ms]) => Math.abs(ahead) >= ms) ?? ["second", Number.POSITIVE_INFINITY];

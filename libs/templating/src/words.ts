@@ -1,6 +1,7 @@
 import type { Field, Problem } from "@lacewing/contracts";
 import { decodeText } from "@lacewing/service/boot";
 import { IntlMessageFormat } from "intl-messageformat";
+import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { cacheByFile, type LookupPath, type TemplateFile } from "./lookup-path.ts";
 
@@ -38,6 +39,7 @@ function createWords(language: string, layers: Layer[], given: Record<string, st
   const terms = withCapitals(given, language);
   const formats = new Map<string, IntlMessageFormat>();
   const fixed = new Map<string, string>();
+  const counted = new LRUCache<string, string>({ max: 1_000 });
 
   /** A site's message that cannot be formatted gives way to the next on the path. */
   function format(key: string, values?: MessageValues): string {
@@ -55,8 +57,16 @@ function createWords(language: string, layers: Layer[], given: Record<string, st
     return key;
   }
 
+  /** Plurals are slow, and most pages have the same ones. */
+  function formatNumbers(key: string, values: MessageValues): string {
+    const asked = key + JSON.stringify(values);
+    const text = counted.get(asked) ?? format(key, values);
+    counted.set(asked, text);
+    return text;
+  }
+
   function t(key: string, values?: MessageValues): string {
-    if (values) return format(key, values);
+    if (values) return Object.values(values).every(Number.isFinite) ? formatNumbers(key, values) : format(key, values);
     const text = fixed.get(key) ?? format(key);
     fixed.set(key, text);
     return text;

@@ -1,5 +1,6 @@
 import type { Migration } from "@lacewing/service";
 import { Copies } from "./copy/copy-model.ts";
+import { recount, tallies } from "./copy/tallies.ts";
 import { SavedReports } from "./saved/schedule.ts";
 
 export const migrations: Migration[] = [
@@ -33,6 +34,14 @@ export const migrations: Migration[] = [
         },
       ]);
       await SavedReports(db).collection.createIndexes([{ key: { owner: 1 } }, { key: { nextAt: 1 } }]);
+    },
+  },
+  {
+    version: 3,
+    name: "tally the copy",
+    async up(db) {
+      await tallies(db).createIndex({ product: 1 });
+      await recount(db);
     },
   },
 ];

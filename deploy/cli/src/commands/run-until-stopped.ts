@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { setFlagsFromString } from "node:v8";
 import { reasonOf } from "../reason-of.ts";
 
 const STOP_WITHIN_MS = 60_000;
@@ -22,6 +23,8 @@ function giveUp(): never {
 
 /** Starts, waits for a signal or a failure, and undoes in reverse order whatever had been started by then. */
 export async function runUntilStopped(start: (lifetime: Lifetime) => Promise<void>): Promise<void> {
+  // On a host with much memory V8 lets its heap grow to four times what is in use before it collects.
+  setFlagsFromString("--heap-growing-percent=150");
   const steps: (() => unknown)[] = [];
   const stopping = new AbortController();
   const stopped = once(stopping.signal, "abort");

@@ -15,6 +15,7 @@ import {
   ENVELOPE_HEADER,
   fromHeader,
   openReply,
+  outputJsonOf,
   type ReplyEnvelope,
   type RequestEnvelope,
   toHeader,
@@ -30,6 +31,8 @@ export type CallOptions = string | { token?: string; address?: string } | undefi
 /** Each method throws the operation's `Problem`, or a 503 when its service does not answer. */
 export interface Client {
   call<Op extends Operation>(op: Op, input: InputOf<Op>, as?: CallOptions): Promise<OutputOf<Op>>;
+  /** For passing an output on as it is. */
+  callForJson<Op extends Operation>(op: Op, input: InputOf<Op>, as?: CallOptions): Promise<Buffer>;
   upload<Op extends Operation>(op: Op, input: InputOf<Op>, body: Readable, as?: CallOptions): Promise<OutputOf<Op>>;
   download<Op extends Operation>(op: Op, input: InputOf<Op>, as?: CallOptions): Promise<Download & { body: Readable }>;
 }
@@ -40,16 +43,18 @@ function envelopeOf(input: unknown, as: CallOptions): RequestEnvelope {
 }
 
 export function createClient(nats: NatsConnection, isConnected: () => boolean): Client {
-  function call<Op extends Operation>(op: Op, input: InputOf<Op>, as?: CallOptions): Promise<OutputOf<Op>> {
+  function callForJson(op: Operation, input: unknown, as?: CallOptions): Promise<Buffer> {
     return inSpan(`call ${op.service}.${op.name}`, { kind: "client" }, async () => {
       if (!isConnected()) throw unavailable("serviceUnavailable", { service: op.service });
-      const reply = await request<ReplyEnvelope>(nats, op.subject, envelopeOf(input, as), op.timeoutMs ?? TIMEOUT_MS) //
+      const reply = await request(nats, op.subject, envelopeOf(input, as), op.timeoutMs ?? TIMEOUT_MS) //
         .catch((error: unknown) => {
           throw isProblem(error) ? error : unavailable("serviceUnavailable", { service: op.service });
         });
-      return openReply<OutputOf<Op>>(reply);
+      return outputJsonOf(reply);
     });
   }
+
+  const call: Client["call"] = async (op, input, as) => JSON.parse((await callForJson(op, input, as)).toString());
 
   async function stream(op: Operation, input: unknown, as: CallOptions, body?: Readable): Promise<IncomingMessage> {
     const broken = new Promise<never>((_, reject) => body?.once("error", reject));
@@ -84,6 +89,7 @@ export function createClient(nats: NatsConnection, isConnected: () => boolean): 
 
   return {
     call,
+    callForJson,
     upload: async (op, input, body, as) => readReply(op, await stream(op, input, as, body)),
     async download(op, input, as) {
       const response = await stream(op, input, as);

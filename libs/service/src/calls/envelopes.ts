@@ -28,6 +28,14 @@ export function problemReply({ status, code, parameters, extra }: Problem): Repl
   return { problem: { status, code, parameters, extra } };
 }
 
+const OUTPUT_START = Buffer.from('{"output":');
+
+/** The JSON of a reply's output, without parsing it. Or else it throws the problem. */
+export function outputJsonOf(reply: Buffer): Buffer {
+  if (OUTPUT_START.equals(reply.subarray(0, OUTPUT_START.length))) return reply.subarray(OUTPUT_START.length, -1);
+  return Buffer.from(JSON.stringify(openReply(JSON.parse(reply.toString()))));
+}
+
 /** The output, or else it throws the problem. */
 export function openReply<Output>(reply: ReplyEnvelope): Output {
   if ("output" in reply) return reply.output as Output;

@@ -18,21 +18,34 @@ function header(name: string, value: string): MsgHdrs {
   return all;
 }
 
-export async function request<Reply>(nats: NatsConnection, subject: string, body: unknown, timeout: number) {
+let turn: Promise<void> | undefined;
+
+/** The messages that wait for this leave in one write, where each would else take a system call of its own. */
+export function endOfTurn(): Promise<void> {
+  turn ??= new Promise((resolve) =>
+    setImmediate(() => {
+      turn = undefined;
+      resolve();
+    }),
+  );
+  return turn;
+}
+
+/** Gives the reply's bytes. */
+export async function request(nats: NatsConnection, subject: string, body: unknown, timeout: number): Promise<Buffer> {
   const plain = Buffer.from(JSON.stringify(body));
   const fits = plain.length <= roomIn(nats);
   const bytes = fits ? plain : gzipSync(plain);
   if (bytes.length > roomIn(nats) || plain.length > LARGEST_REQUEST_BYTES) throw tooLarge("requestTooLarge");
 
+  await endOfTurn();
   let reply = await nats.request(subject, bytes, { timeout, headers: fits ? undefined : header(ENCODING, "gzip") });
-  if (!reply.headers?.has(REST)) return reply.json<Reply>();
-
   const parts = [reply.data];
   while (reply.headers?.has(REST)) {
     reply = await nats.request(reply.headers.get(REST), undefined, { timeout });
     parts.push(reply.data);
   }
-  return JSON.parse(Buffer.concat(parts).toString()) as Reply;
+  return Buffer.concat(parts);
 }
 
 export function readRequest<Body>(message: Msg): Body {

@@ -4,7 +4,7 @@ import type { Bus } from "../bus/connect-bus.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import type { Endpoint } from "./dispatch.ts";
 import { problemReply, type ReplyEnvelope, type RequestEnvelope } from "./envelopes.ts";
-import { readRequest, respond } from "./large-messages.ts";
+import { endOfTurn, readRequest, respond } from "./large-messages.ts";
 
 /** Answers calls over NATS, sharing them with the service's other instances. Stopping finishes those begun. */
 export async function serveCalls(
@@ -24,6 +24,7 @@ export async function serveCalls(
     } catch (error) {
       reply = problemReply(isProblem(error) ? error : invalid("badJson"));
     }
+    await endOfTurn();
     respond(bus.nats, op.service, message, Buffer.from(JSON.stringify(reply)));
   }
 

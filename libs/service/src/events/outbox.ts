@@ -2,7 +2,7 @@ import { type CloudEvent, configurationChange, type EventType, unavailable } fro
 import type { ClientSession } from "mongoose";
 import type { z } from "zod";
 import { type Bus, noticeSubject } from "../bus/connect-bus.ts";
-import { type Database, defineModel, newId } from "../storage/database.ts";
+import { type Database, defineModel, driverCollection, newId } from "../storage/database.ts";
 import { currentTrace } from "../telemetry/spans.ts";
 
 interface StoredEvent {
@@ -28,6 +28,8 @@ export const Outbox = defineModel<StoredEvent>("outbox", {
   position: Number,
 });
 
+const outboxOf = (db: Database) => driverCollection<StoredEvent>(db, "outbox");
+
 export interface Transaction {
   /** Pass it to every read and write that belongs to the transaction. */
   session: ClientSession;
@@ -50,7 +52,11 @@ function toCloudEvent({ _id, type, subject, time, traceparent, position = 0, dat
   return { specversion: "1.0", id: _id, source, type, subject, time, datacontenttype, position, traceparent, data };
 }
 
-function inTransaction<Result>(db: Database, work: (session: ClientSession) => Promise<Result>): Promise<Result> {
+/** For work that causes no event. */
+export function inTransaction<Result>(
+  db: Database,
+  work: (session: ClientSession) => Promise<Result>,
+): Promise<Result> {
   const deadline = Date.now() + RETRY_MS;
   // Left alone, the driver tries again for two minutes, and commits long after the caller was told that it failed.
   const attempt = (session: ClientSession): Promise<Result> =>
@@ -74,7 +80,7 @@ export function createTransact(db: Database, bus: Bus, onCommit: () => void): Tr
         },
       });
       const events = emitted.map(({ event }) => event);
-      if (events.length > 0) await db.collection<StoredEvent>("outbox").insertMany(events, { session });
+      if (events.length > 0) await outboxOf(db).insertMany(events, { session });
       return output;
     });
 
@@ -92,16 +98,16 @@ export function createTransact(db: Database, bus: Bus, onCommit: () => void): Tr
 }
 
 export async function lastPosition(db: Database, session?: ClientSession): Promise<number> {
-  const last = await Outbox(db)
-    .findOne({ position: { $gt: 0 } }, { position: 1 }, { session })
-    .sort({ position: -1 })
-    .lean();
+  const last = await outboxOf(db).findOne(
+    { position: { $gt: 0 } },
+    { projection: { position: 1 }, sort: { position: -1 }, session },
+  );
   return last?.position ?? 0;
 }
 
 /** Without the order, MongoDB would not use the index. */
 export function oldestPending(db: Database): Promise<{ time: string } | null> {
-  return Outbox(db).findOne({ pending: true }, { time: 1 }).sort({ time: 1 }).lean();
+  return outboxOf(db).findOne({ pending: true }, { projection: { time: 1 }, sort: { time: 1 } });
 }
 
 /**
@@ -112,11 +118,9 @@ export async function positionEvents(db: Database): Promise<void> {
   let more = Boolean(await oldestPending(db));
   while (more) {
     more = await inTransaction(db, async (session) => {
-      const pending = await Outbox(db)
-        .find({ pending: true }, { _id: 1 }, { session })
-        .sort({ time: 1, _id: 1 })
-        .limit(BATCH)
-        .lean();
+      const pending = await outboxOf(db)
+        .find({ pending: true }, { projection: { _id: 1 }, sort: { time: 1, _id: 1 }, limit: BATCH, session })
+        .toArray();
       if (pending.length === 0) return false;
       const last = await lastPosition(db, session);
       const updates = pending.map(({ _id }, index) => ({
@@ -125,7 +129,7 @@ export async function positionEvents(db: Database): Promise<void> {
           update: { $set: { position: last + index + 1 }, $unset: { pending: true as const } },
         },
       }));
-      await db.collection<StoredEvent>("outbox").bulkWrite(updates, { session });
+      await outboxOf(db).bulkWrite(updates, { session });
       return pending.length === BATCH;
     });
   }
@@ -133,11 +137,8 @@ export async function positionEvents(db: Database): Promise<void> {
 
 /** A service's own events after a position, in order. */
 export async function readEvents(db: Database, after: number, limit: number): Promise<CloudEvent[]> {
-  const stored = await Outbox(db)
-    .find({ position: { $gt: after } })
-    .sort({ position: 1 })
-    .limit(limit)
-    .readConcern("majority")
-    .lean();
+  const stored = await outboxOf(db)
+    .find({ position: { $gt: after } }, { sort: { position: 1 }, limit, readConcern: "majority" })
+    .toArray();
   return stored.map(toCloudEvent);
 }

@@ -30,14 +30,11 @@ export interface LoadedBug {
 /** The driver's own collection, for what runs on every request. */
 export const bugCollection = (db: Database) => driverCollection<mongo.Document & { _id: number }>(db, "bugs");
 
-/** MongoDB is quicker at keeping the properties that are named than at leaving them out. */
-export const projectionOf = (properties: string[]): Record<string, 0 | 1> => ({
+/** The projection that leaves a `BugRecord`. MongoDB is quicker at keeping what is named than at leaving it out. */
+export const asRecord: Record<string, 0 | 1> = {
   _id: 0,
-  ...Object.fromEntries(properties.map((name) => [name, 1])),
-});
-
-/** The projection that leaves a `BugRecord`. */
-export const asRecord = projectionOf(Object.keys(bugRecord.shape));
+  ...Object.fromEntries(Object.keys(bugRecord.shape).map((name) => [name, 1])),
+};
 
 export function toDocument({ bug, tally }: LoadedBug): BugDocument {
   const references = [bug.key, ...bug.formerKeys, ...(bug.alias ? [bug.alias] : [])];

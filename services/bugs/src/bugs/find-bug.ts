@@ -1,12 +1,24 @@
 import { canSeeBug, presentLink, type Viewer, type VisibleLinks, visibleBugs } from "@lacewing/access";
 import { type LinkedBug, nameKey, notFound } from "@lacewing/contracts";
-import type { Database } from "@lacewing/service";
+import { anyOf, type Database, readTogether } from "@lacewing/service";
 import type { ClientSession } from "mongoose";
-import { asRecord, Bugs, bugCollection, type LoadedBug } from "./bug-model.ts";
+import { asRecord, type BugDocument, Bugs, bugCollection, type LoadedBug } from "./bug-model.ts";
 
 type Reader = Pick<Viewer, "caller" | "catalog">;
 
-const withTally = { ...asRecord, tally: 1 };
+const projection = { ...asRecord, tally: 1, references: 1 };
+
+const toLoaded = ({ tally, references: _, ...bug }: BugDocument): LoadedBug => ({ bug, tally });
+const readWhere = (db: Database, filter: object) =>
+  bugCollection(db).find<BugDocument>(filter, { projection }).toArray();
+const byNumber = readTogether(
+  (db, numbers: number[]) => readWhere(db, { _id: anyOf(numbers) }),
+  ({ id }, number) => id === number,
+);
+const byReference = readTogether(
+  (db, names: string[]) => readWhere(db, { references: anyOf(names) }),
+  ({ references }, name) => references.includes(name),
+);
 
 export function referenceFilter(reference: string | number): { _id: number } | { references: string } {
   const number = /^\s*#?(\d{1,15})\s*$/.exec(String(reference))?.[1];
@@ -15,15 +27,20 @@ export function referenceFilter(reference: string | number): { _id: number } | {
 
 /** Whoever may see it. For the service's own work; what a caller gets goes through `findBug`. */
 export async function loadBug(db: Database, filter: object, session?: ClientSession): Promise<LoadedBug | undefined> {
-  const document = await bugCollection(db).findOne(filter, { projection: withTally, session });
-  if (!document) return undefined;
-  const { tally, ...bug } = document as unknown as LoadedBug["bug"] & Pick<LoadedBug, "tally">;
-  return { bug, tally };
+  const document = await bugCollection(db).findOne<BugDocument>(filter, { projection, session });
+  return document ? toLoaded(document) : undefined;
+}
+
+async function loadNamed(db: Database, reference: string | number, session?: ClientSession) {
+  const filter = referenceFilter(reference);
+  if (session) return loadBug(db, filter, session);
+  const [document] = await ("_id" in filter ? byNumber(db, filter._id) : byReference(db, filter.references));
+  return document && toLoaded(document);
 }
 
 export async function findBug(db: Database, reader: Reader, reference: string | number, session?: ClientSession) {
   // For one bug, the predicate is far cheaper than planning the filter.
-  const found = await loadBug(db, referenceFilter(reference), session);
+  const found = await loadNamed(db, reference, session);
   return found && canSeeBug(reader.caller, reader.catalog, found.bug) ? found : undefined;
 }
 

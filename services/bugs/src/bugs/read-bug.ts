@@ -4,9 +4,9 @@ import { type Handler, handle } from "@lacewing/service";
 import { findAttachments } from "../attachments/attachment-model.ts";
 import { presentAttachment } from "../attachments/present-attachment.ts";
 import { presentComment } from "../comments/present-comment.ts";
-import { entryCollection, findFiling } from "../history/entry-model.ts";
+import { entriesWithId, findFiling } from "../history/entry-model.ts";
 import { linksOfEntries, presentEntries } from "../history/present-entries.ts";
-import { readEntries, showEntries } from "../history/read-history.ts";
+import { readEntries, readFirstEntries, showEntries } from "../history/read-history.ts";
 import { actorOf, type Needs } from "../needs.ts";
 import { choicesOn } from "../rules/abilities.ts";
 import { hasVoted } from "../votes/vote-model.ts";
@@ -23,7 +23,7 @@ async function getWholeBug(
   const actor = await actorOf(needs, caller);
   const { bug, tally } = await getBug(db, actor, reference);
   const [page, attachments, voted] = await Promise.all([
-    readEntries(db, caller, bug, { limit: cursor ? limit : limit + 1, cursor }),
+    cursor ? readEntries(db, caller, bug, { limit, cursor }) : readFirstEntries(db, caller, { bug, tally }, limit + 1),
     tally.attachments > 0 ? findAttachments(db, caller, bug) : [],
     bug.votes > 0 && hasVoted(db, caller, bug.id),
   ]);
@@ -50,18 +50,14 @@ async function getChange(
   const { db } = needs;
   const actor = await actorOf(needs, caller);
   const { bug } = await getBug(db, actor, input.bug);
-  const wanted = { $or: [{ _id: input.entry }, { bug: bug.id, sequence: 0 }] };
-  const found = await entryCollection(db)
-    .find(wanted)
-    .toArray()
-    .then((all) => all.filter((each) => each.bug === bug.id));
-  const visible = found.filter((each) => each._id === input.entry && canSeePart(caller, bug.product, each));
+  const [found, filing] = await Promise.all([entriesWithId(db, input.entry), findFiling(db, bug.id)]);
+  const visible = found.filter((each) => each.bug === bug.id && canSeePart(caller, bug.product, each));
   const [[entry], links] = await Promise.all([
     showEntries(db, actor, bug, visible),
     findLinks(db, actor, linksOf(actor.catalog, bug)),
   ]);
   if (!entry) throw notFound("noSuchEntry");
-  return { bug: presentDetail(actor, links, bug, found.find(({ sequence }) => sequence === 0) ?? null), entry };
+  return { bug: presentDetail(actor, links, bug, filing), entry };
 }
 
 export const readBugHandlers: Handler<Needs>[] = [

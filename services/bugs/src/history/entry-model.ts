@@ -1,5 +1,5 @@
 import type { StoredChange, TextFormat } from "@lacewing/contracts";
-import { type Database, defineModel, driverCollection } from "@lacewing/service";
+import { anyOf, type Database, defineModel, driverCollection, readTogether } from "@lacewing/service";
 
 export interface StoredComment {
   /** 0 for the description. A private comment takes none, so that no gap gives it away. */
@@ -47,9 +47,35 @@ export const Entries = defineModel<Entry>("entries", {
 /** The driver's own collection, for what runs on every request: it costs a third less than the model. */
 export const entryCollection = (db: Database) => driverCollection<Entry>(db, "entries");
 
-export function findFiling(db: Database, bug: number): Promise<Entry | null> {
-  return entryCollection(db).findOne({ bug, sequence: 0 });
+const filingsOf = readTogether(
+  (db, bugs: number[]) =>
+    entryCollection(db)
+      .find({ bug: anyOf(bugs), sequence: 0 })
+      .toArray(),
+  (entry, bug) => entry.bug === bug,
+);
+
+export async function findFiling(db: Database, bug: number): Promise<Entry | null> {
+  return (await filingsOf(db, bug))[0] ?? null;
 }
+
+/** None or one. */
+export const entriesWithId = readTogether(
+  (db, ids: string[]) =>
+    entryCollection(db)
+      .find({ _id: anyOf(ids) })
+      .toArray(),
+  (entry, id) => entry._id === id,
+);
+
+/** In order, private ones too. For short histories only: all of it is held at once. */
+export const entriesOfBug = readTogether(
+  (db, bugs: number[]) =>
+    entryCollection(db)
+      .find({ bug: anyOf(bugs) }, { sort: { bug: 1, sequence: 1 } })
+      .toArray(),
+  (entry, bug) => entry.bug === bug,
+);
 
 export function commentPart({ author, comment }: Entry): { private: boolean; author: string } {
   return { author, private: comment?.private ?? false };

@@ -1,4 +1,4 @@
-import { visibleParts } from "@lacewing/access";
+import { canSeePart, visibleParts } from "@lacewing/access";
 import {
   type BugRecord,
   type Caller,
@@ -11,9 +11,10 @@ import {
 } from "@lacewing/contracts";
 import { type Database, type Handler, handle } from "@lacewing/service";
 import { findAttachments } from "../attachments/attachment-model.ts";
+import type { LoadedBug } from "../bugs/bug-model.ts";
 import { findLinks, getBug } from "../bugs/find-bug.ts";
 import { type Actor, actorOf, type Needs } from "../needs.ts";
-import { Entries, type Entry, entryCollection } from "./entry-model.ts";
+import { Entries, type Entry, entriesOfBug, entryCollection } from "./entry-model.ts";
 import { linksOfEntries, presentEntries } from "./present-entries.ts";
 
 /** A cursor is the id of the last entry read. A sequence would show by its gaps where private entries are. */
@@ -28,7 +29,35 @@ function sizeOf({ comment, changes }: Entry): number {
   return Buffer.byteLength(comment?.text ?? "") + (changes.length > 0 ? JSON.stringify(changes).length : 0);
 }
 
-/** A page of the entries that the caller may see, which ends early once it holds much text. */
+/** A page ends early once it holds much text. */
+async function pageFrom(found: AsyncIterable<Entry> | Entry[], limit: number): Promise<List<Entry>> {
+  const items: Entry[] = [];
+  let bytes = 0;
+  for await (const entry of found) {
+    bytes += sizeOf(entry);
+    if (items.length === limit || (items.length > 1 && bytes > limits.pageBytes)) {
+      return { items, next: items.at(-1)?._id ?? null };
+    }
+    items.push(entry);
+  }
+  return { items, next: null };
+}
+
+const SHORT_HISTORY = 20;
+
+/** The first page of `readEntries`, which for most bugs needs no query of its own. */
+export async function readFirstEntries(
+  db: Database,
+  caller: Caller,
+  { bug, tally }: LoadedBug,
+  limit: number,
+): Promise<List<Entry>> {
+  if (tally.entries > SHORT_HISTORY) return readEntries(db, caller, bug, { limit });
+  const visible = (await entriesOfBug(db, bug.id)).filter((entry) => canSeePart(caller, bug.product, entry));
+  return pageFrom(visible, limit);
+}
+
+/** A page of the entries that the caller may see. */
 export async function readEntries(
   db: Database,
   caller: Caller,
@@ -41,17 +70,7 @@ export async function readEntries(
     ...(commentsOnly ? { comment: { $ne: null } } : {}),
     ...visibleParts(caller, bug.product, commentsOnly ? "comment.private" : "private"),
   };
-  const found = entryCollection(db).find(filter, { sort: { sequence: 1 }, limit: limit + 1 });
-  const items: Entry[] = [];
-  let bytes = 0;
-  for await (const entry of found) {
-    bytes += sizeOf(entry);
-    if (items.length === limit || (items.length > 1 && bytes > limits.pageBytes)) {
-      return { items, next: items.at(-1)?._id ?? null };
-    }
-    items.push(entry);
-  }
-  return { items, next: null };
+  return pageFrom(entryCollection(db).find(filter, { sort: { sequence: 1 }, limit: limit + 1 }), limit);
 }
 
 export async function showEntries(db: Database, actor: Actor, bug: BugRecord, entries: Entry[]): Promise<EntryView[]> {

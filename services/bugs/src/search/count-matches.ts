@@ -1,7 +1,7 @@
 import type { Filter } from "@lacewing/access";
 import type { BugList } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
-import { Bugs } from "../bugs/bug-model.ts";
+import { bugCollection } from "../bugs/bug-model.ts";
 import { scanMatches } from "./find-matches.ts";
 import type { Plan } from "./plan-search.ts";
 
@@ -30,11 +30,8 @@ export async function countMatches(db: Database, plan: Plan, capped: boolean): P
   let total = 0;
   for (const part of parts) {
     // The command counts several times faster than the driver's aggregation.
-    const command = { count: Bugs(db).collection.name, query: { $and: [asked, part] } };
-    const answer = await db
-      .getClient()
-      .db(db.name)
-      .command(capped ? { ...command, limit: CAP + 1 } : command);
+    const command = { count: bugCollection(db).collectionName, query: { $and: [asked, part] } };
+    const answer = await bugCollection(db).db.command(capped ? { ...command, limit: CAP + 1 } : command);
     total += answer.n;
     if (capped && total > CAP) return { total: CAP, totalIsExact: false };
   }

@@ -1,7 +1,8 @@
 import type { Filter } from "@lacewing/access";
 import type { BugRecord, List } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
-import { asRecord, Bugs, bugCollection } from "../bugs/bug-model.ts";
+import { Bugs } from "../bugs/bug-model.ts";
+import { readRecords } from "../bugs/read-records.ts";
 import { afterCursor, cursorAt } from "./cursor.ts";
 import { inBatches } from "./in-batches.ts";
 import type { Plan } from "./plan-search.ts";
@@ -31,30 +32,19 @@ export async function* scanMatches(
   for await (const batch of inBatches(rows, BATCH)) yield plan.confirm ? plan.confirm(batch) : batch;
 }
 
-function readRecords(
-  db: Database,
-  filter: Filter,
-  options: { sort?: Plan["sort"]["order"]; limit: number; projection: object },
-) {
-  return bugCollection(db)
-    .find<BugRecord>(filter, { ...options, batchSize: options.limit + 1, allowDiskUse: true })
-    .toArray();
-}
-
 export async function findPage(
   db: Database,
   plan: Plan,
   { limit, cursor }: { limit: number; cursor?: string },
-  projection: object = asRecord,
+  properties: string[],
 ): Promise<List<BugRecord>> {
   const { sort, asked, visible } = plan;
   const after = afterCursor(sort, cursor);
   if (!plan.confirm && Object.keys(sort.computed).length === 0) {
-    const found = await readRecords(
-      db,
-      { $and: [asked, visible, after] },
-      { sort: sort.order, limit: limit + 1, projection },
-    );
+    const found = await readRecords(db, { $and: [asked, visible, after] }, properties, {
+      sort: sort.order,
+      limit: limit + 1,
+    });
     const last = found.length > limit && found[limit - 1];
     return { items: found.slice(0, limit), next: last ? cursorAt(sort, { ...last, _id: last.id }) : null };
   }
@@ -63,7 +53,7 @@ export async function findPage(
   for await (const batch of scanMatches(db, plan, after, limit + 1)) if (rows.push(...batch) > limit) break;
   const ids = rows.slice(0, limit).map(({ id }) => id);
   const found = new Map(
-    (await readRecords(db, { _id: { $in: ids }, ...visible }, { limit, projection })).map((bug) => [bug.id, bug]),
+    (await readRecords(db, { _id: { $in: ids }, ...visible }, properties, { limit })).map((bug) => [bug.id, bug]),
   );
   const last = rows.length > limit && rows[limit - 1];
   return { items: ids.flatMap((id) => found.get(id) ?? []), next: last ? cursorAt(sort, last) : null };

@@ -3,9 +3,9 @@ import { viewBasics } from "@lacewing/access";
 import type { BugList, BugRecord, ops, RequestOf } from "@lacewing/contracts";
 import { type Field, invalid } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
-import { asRecord, projectionOf } from "../bugs/bug-model.ts";
 import { findBug } from "../bugs/find-bug.ts";
 import { presentBugs } from "../bugs/present-bugs.ts";
+import { recordProperties } from "../bugs/read-records.ts";
 import { countMatches } from "./count-matches.ts";
 import { findPage, scanMatches } from "./find-matches.ts";
 import { type Plan, planSearch } from "./plan-search.ts";
@@ -33,10 +33,10 @@ function fieldsNamed({ catalog }: Viewer, names: string): Field[] {
 }
 
 /** Whether a bug has a custom field can hang on any other field, so those need the whole bug. */
-function projectionFor(fields: Field[] | undefined, { sort }: Plan): object {
-  if (!fields || fields.some(({ custom }) => custom)) return asRecord;
-  const sortedBy = Object.keys(sort.order).filter((path) => path in asRecord && path !== "_id");
-  return projectionOf([...viewBasics, "status", ...sortedBy, ...fields.map(({ id }) => id)]);
+function propertiesFor(fields: Field[] | undefined, { sort }: Plan): string[] {
+  if (!fields || fields.some(({ custom }) => custom)) return recordProperties;
+  const sortedBy = Object.keys(sort.order).map((path) => path.split(".")[0] ?? "");
+  return [...viewBasics, "status", ...sortedBy, ...fields.map(({ id }) => id)];
 }
 
 export async function searchBugs(
@@ -46,7 +46,7 @@ export async function searchBugs(
 ): Promise<BugList> {
   const fields = only ? fieldsNamed(viewer, only) : undefined;
   const [plan, named] = await planWithNamed(db, viewer, q);
-  const { items, next } = await findPage(db, plan, request, projectionFor(fields, plan));
+  const { items, next } = await findPage(db, plan, request, propertiesFor(fields, plan));
   const isWhole = next === null && !request.cursor;
   const [views, counted] = await Promise.all([
     presentBugs(db, viewer, items, fields),

@@ -30,10 +30,11 @@ function inputOf(op: Operation, request: Request): Record<string, unknown> {
   return { ...Object.fromEntries(taken), ...request.query, ...body, ...request.params };
 }
 
-function send(visit: Visit, op: Operation, input: Record<string, unknown>): Promise<unknown> {
+/** Gives JSON. */
+async function send(visit: Visit, op: Operation, input: Record<string, unknown>): Promise<Buffer | string> {
   const { request } = visit;
-  if (op === ops.signIn) return visit.call<Operation>(ops.signInFrom, { ...input, request: factsOf(request) });
-  return op.stream === "upload" ? visit.upload(op, input, request) : visit.call(op, input);
+  if (op === ops.signIn) return visit.callForJson<Operation>(ops.signInFrom, { ...input, request: factsOf(request) });
+  return op.stream === "upload" ? JSON.stringify(await visit.upload(op, input, request)) : visit.callForJson(op, input);
 }
 
 async function answer(visit: Visit, op: Operation, route: Route): Promise<void> {
@@ -44,7 +45,11 @@ async function answer(visit: Visit, op: Operation, route: Route): Promise<void> 
   const input = inputOf(op, request);
   if (op === ops.listEvents && request.get("accept")?.includes("text/event-stream")) return streamEvents(visit, input);
   if (op.stream === "download") return sendDownload(response, await visit.download(op, input));
-  response.status(route.status ?? 200).json(await send(visit, op, input));
+  const output = await send(visit, op, input);
+  response
+    .status(route.status ?? 200)
+    .type("json")
+    .send(output);
 }
 
 /** RFC 9457. */

@@ -31,17 +31,23 @@ const looks: Record<string, StatusLook> = {
   [wellKnown.verified]: "verified",
 };
 
+/** By login. A change of any person brings a new directory. */
+const chipsByDirectory = new WeakMap<Directory, Map<string, PersonChip>>();
+
 /** Turns the values in the services' answers into what templates draw, for one person. */
 export class Display {
   private readonly linked = new Map<number, LinkedBug>();
-  private readonly chips = new Map<string, PersonChip>();
+  private readonly chips: Map<string, PersonChip>;
   private readonly statuses = new Map<string, StatusLook>();
 
   private constructor(
     readonly page: Page,
     readonly catalog: Catalog,
     readonly directory: Directory,
-  ) {}
+  ) {
+    this.chips = chipsByDirectory.get(directory) ?? new Map();
+    chipsByDirectory.set(directory, this.chips);
+  }
 
   static async of(page: Page): Promise<Display> {
     const [catalog, directory] = await Promise.all([page.gateway.catalog(), page.gateway.directory()]);
@@ -59,7 +65,11 @@ export class Display {
   }
 
   person(login: string): PersonChip {
-    const chip = this.chips.get(login) ?? personChip(this.directory.findPerson(login) ?? { login, name: login });
+    const known = this.chips.get(login);
+    if (known) return known;
+    const person = this.directory.findPerson(login);
+    if (!person) return personChip({ login, name: login });
+    const chip = personChip(person);
     this.chips.set(login, chip);
     return chip;
   }
@@ -100,8 +110,10 @@ export class Display {
     if (field.id === "priority") return { kind: "priority", text, level: this.priorityLevel(text) };
     switch (field.type) {
       case "person":
-      case "people":
-        return { kind: "person", text: this.person(text).name, person: this.person(text) };
+      case "people": {
+        const person = this.person(text);
+        return { kind: "person", text: person.name, person };
+      }
       case "bug":
       case "bugs": {
         const linked = this.linked.get(Number(item));
@@ -129,7 +141,8 @@ export class Display {
   }
 
   value(field: Field, value: ShownValue): Shown[] {
-    return [value ?? []].flat().map((item) => this.item(field, item));
+    if (value === null || value === undefined) return [];
+    return Array.isArray(value) ? value.map((item) => this.item(field, item)) : [this.item(field, value)];
   }
 
   /** Safe HTML. A key becomes a link only when its product is one that the person may see. */

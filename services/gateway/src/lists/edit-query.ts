@@ -1,7 +1,7 @@
 import { nameKey } from "@lacewing/contracts";
 import { conjunctsOf, type FieldTerm, join, parseQuery, printQuery, type Query, type QueryNode } from "@lacewing/query";
 
-const isSame = (a: string, b: string): boolean => nameKey(a) === nameKey(b);
+const isSame = (a: string, b: string): boolean => a === b || nameKey(a) === nameKey(b);
 
 /** Terms of one kind answer one question, such as which priorities. Each presence is a question of its own. */
 function isAlike(node: QueryNode, term: FieldTerm): node is FieldTerm {

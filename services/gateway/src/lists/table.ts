@@ -61,7 +61,7 @@ export function tableOf(
       if (shown[0]?.kind === "status") shown[0].look = display.statusLook(bug.status, bug.resolution);
       return shown;
     });
-    return { ...bugItem(display, bug), selectable: managed.includes(bug.product), cells };
+    return Object.assign(bugItem(display, bug), { selectable: managed.includes(bug.product), cells });
   });
   return { columns, rows };
 }

@@ -149,6 +149,10 @@ export class Visit {
     return this.gateway.bus.client.call(op, input, this.as);
   }
 
+  callForJson<Op extends Operation>(op: Op, input: InputOf<Op>): Promise<Buffer> {
+    return this.gateway.bus.client.callForJson(op, input, this.as);
+  }
+
   upload<Op extends Operation>(op: Op, input: InputOf<Op>, body: Readable): Promise<OutputOf<Op>> {
     return this.gateway.bus.client.upload(op, input, body, this.as);
   }

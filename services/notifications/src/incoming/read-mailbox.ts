@@ -1,13 +1,15 @@
 import { isProblem } from "@lacewing/contracts";
 import type { Repeating } from "@lacewing/service";
 import { isDatabaseDown, repeat } from "@lacewing/service";
-import { ImapFlow } from "imapflow";
+import type { ImapFlow } from "imapflow";
 import type { Needs } from "../needs.ts";
 import { reasonOf } from "../transport/transport.ts";
 import { MailboxErrors } from "./receipt-model.ts";
 import { largestMessageBytes, takeMessage } from "./take-message.ts";
 
-function connectTo(url: URL): ImapFlow {
+async function connectTo(url: URL): Promise<ImapFlow> {
+  // It takes a tenth of a start to load, and most sites never need it.
+  const { ImapFlow } = await import("imapflow");
   const secure = url.protocol === "imaps:";
   const client = new ImapFlow({
     ...{ host: url.hostname, port: Number(url.port) || (secure ? 993 : 143), secure },
@@ -42,7 +44,7 @@ export function readMailbox(needs: Needs, address: string): Repeating {
   const { db, log, settings } = needs;
   const url = new URL(address);
   return repeat({ name: "Reading the mailbox", log, everyMs: settings.imapSeconds * 1_000 }, async () => {
-    const client = connectTo(url);
+    const client = await connectTo(url);
     try {
       await client.connect();
       await client.mailboxOpen(decodeURIComponent(url.pathname.slice(1)) || "INBOX");

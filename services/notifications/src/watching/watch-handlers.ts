@@ -9,7 +9,16 @@ import {
   type RequestOf,
   type WatchView,
 } from "@lacewing/contracts";
-import { type Database, driverCollection, type Handler, handle, idOf, newId } from "@lacewing/service";
+import {
+  anyOf,
+  type Database,
+  driverCollection,
+  type Handler,
+  handle,
+  idOf,
+  newId,
+  readTogether,
+} from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { unlessHidden } from "../unless-hidden.ts";
 import { referencesOf, type Watch, Watches } from "./watch-model.ts";
@@ -64,6 +73,14 @@ function storeWatch(
   return Watches(db).findOneAndUpdate(key, update, { upsert: true, returnDocument: "after" }).orFail().lean();
 }
 
+const watchesOfBug = readTogether(
+  (db, wanted: { person: string; name: string }[]) =>
+    driverCollection<Watch>(db, "watches")
+      .find({ person: anyOf(wanted.map(({ person }) => person)), references: anyOf(wanted.map(({ name }) => name)) })
+      .toArray(),
+  (watch, { person, name }) => watch.person === person && watch.references.includes(name),
+);
+
 export const watchHandlers: Handler<Needs>[] = [
   handle(ops.listWatches, async (needs, caller, request, { token }) => {
     const viewer = await viewerOf(needs, caller);
@@ -109,10 +126,7 @@ export const watchHandlers: Handler<Needs>[] = [
   }),
 
   handle(ops.getBugWatch, async ({ db }, caller, { bug }) => {
-    const watch = await driverCollection<Watch>(db, "watches").findOne({
-      person: idOf(caller),
-      references: nameKey(bug),
-    });
+    const [watch] = await watchesOfBug(db, { person: idOf(caller), name: nameKey(bug) });
     if (!watch) return { state: "none" as const };
     return { state: watch.muted ? ("muted" as const) : ("watching" as const) };
   }),

@@ -17,7 +17,7 @@ interface Group {
 export async function countBugs(selection: Selection, axes: { rows: Axis; columns?: Axis }): Promise<Table> {
   const { words } = selection.context;
   const groupBy = { rows: axes.rows.expression, ...(axes.columns && { columns: axes.columns.expression }) };
-  const groups = await selection.aggregate<Group>([{ $group: { _id: groupBy, count: { $sum: 1 } } }]);
+  const groups = await selection.countBy<Group["_id"]>(groupBy);
 
   const total: Category = { key: "\0", label: words.t("report.total"), order: 0, terms: [] };
   const met = { rows: new Map<string, Category>(), columns: new Map<string, Category>() };

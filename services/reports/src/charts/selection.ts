@@ -3,8 +3,10 @@ import type { ReportCell } from "@lacewing/contracts";
 import { ops } from "@lacewing/contracts";
 import type { QueryContext, QueryNode, Resolve } from "@lacewing/query";
 import { compileQuery, join as joinNodes, printQuery, printTerm } from "@lacewing/query";
+import { driverCollection } from "@lacewing/service";
 import type { TagReader } from "@lacewing/templating";
 import { Copies, withLongFields } from "../copy/copy-model.ts";
+import { asksOnlyTallied, isTallied, tallies } from "../copy/tallies.ts";
 import type { Needs } from "../needs.ts";
 
 /** The bugs that a report is about, as one person may see them. */
@@ -12,6 +14,8 @@ export interface Selection {
   context: QueryContext & TagReader;
   /** Runs these stages over the bugs, in parts that hold no bug twice, and gives the rows of all parts. */
   aggregate<Row extends object>(stages: object[]): Promise<Row[]>;
+  /** How many bugs have each combination of these expressions' values. A combination can come in several rows. */
+  countBy<Values>(groupBy: Record<string, unknown>): Promise<{ _id: Values; count: number }[]>;
   /** A number that leads to those of the bugs for which these terms hold too. */
   cell(value: number | null, ...terms: QueryNode[]): ReportCell;
 }
@@ -34,19 +38,34 @@ export async function select(
 
   const visible = visibleBugs(context.caller, context.catalog);
   // Apart from the rest, the many unrestricted bugs need no more than an index.
-  const parts = [{ restricted: false, product: visible.product }, { $and: [{ restricted: true }, visible] }];
+  const [open, restricted] = [
+    { restricted: false, product: visible.product },
+    { $and: [{ restricted: true }, visible] },
+  ];
+  const copies = driverCollection(needs.db, Copies(needs.db).collection.name);
+  const inPart = <Row extends object>(part: object, stages: object[]): Promise<Row[]> =>
+    copies
+      .aggregate<Row>([{ $match: part }, ...(readsTexts ? [withLongFields] : []), { $match: filter }, ...stages], {
+        allowDiskUse: true,
+      })
+      .toArray();
+  const aggregate = async <Row extends object>(stages: object[]): Promise<Row[]> =>
+    (await Promise.all([open, restricted].map((part) => inPart<Row>(part, stages)))).flat();
+
   return {
     context,
-    async aggregate<Row extends object>(stages: object[]) {
-      const pipelines = parts.map((part) => [
-        { $match: part },
-        ...(readsTexts ? [withLongFields] : []),
-        { $match: filter },
-        ...stages,
-      ]);
-      const rows = pipelines.map((pipeline) =>
-        Copies(needs.db).collection.aggregate<Row>(pipeline, { allowDiskUse: true }).toArray(),
-      );
+    aggregate,
+    async countBy<Values>(groupBy: Record<string, unknown>) {
+      type Row = { _id: Values; count: number };
+      const summing = (each: unknown): object => ({ $group: { _id: groupBy, count: { $sum: each } } });
+      if (!asksOnlyTallied(filter) || !Object.values(groupBy).every(isTallied)) return aggregate<Row>([summing(1)]);
+      const wanted = { $match: { $and: [{ product: visible.product, count: { $gt: 0 } }, filter] } };
+      const rows = [
+        tallies(needs.db)
+          .aggregate<Row>([wanted, summing("$count")])
+          .toArray(),
+        inPart<Row>(restricted, [summing(1)]),
+      ];
       return (await Promise.all(rows)).flat();
     },
     cell: (value, ...terms) => ({

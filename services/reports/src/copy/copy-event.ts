@@ -1,7 +1,8 @@
 import { toStoredBug } from "@lacewing/access";
 import { type BugEventData, type CloudEvent, events, isEvent } from "@lacewing/contracts";
-import { type Database, newId } from "@lacewing/service";
+import { type Database, driverCollection, inTransaction, newId } from "@lacewing/service";
 import { Copies } from "./copy-model.ts";
+import { withTallies } from "./tallies.ts";
 
 /** A long-text field is one that a change names and that the event's bug leaves out. */
 function mayChangeTexts({ bug, comment, changes }: BugEventData): boolean {
@@ -29,5 +30,8 @@ export async function copyEvents(db: Database, all: CloudEvent[]): Promise<undef
   const updates = all.flatMap((event) =>
     isEvent(event, events.bugCreated, events.bugChanged, events.bugImported) ? updateFor(event) : [],
   );
-  if (updates.length > 0) await db.collection<{ _id: number }>(Copies(db).collection.name).bulkWrite(updates);
+  if (updates.length === 0) return;
+  const copies = driverCollection<{ _id: number }>(db, Copies(db).collection.name);
+  const bugs = updates.map(({ updateOne }) => updateOne.filter._id);
+  await inTransaction(db, (session) => withTallies(db, session, bugs, () => copies.bulkWrite(updates, { session })));
 }

@@ -2,6 +2,7 @@ import { type CloudEvent, ops, unavailable } from "@lacewing/contracts";
 import { createKeyedQueue, type Runtime, repeat, together } from "@lacewing/service";
 import { copyEvents } from "./copy-event.ts";
 import { type CopiedBug, Copies } from "./copy-model.ts";
+import { recount } from "./tallies.ts";
 
 export interface Copy {
   /** Waits until the copy holds every change made so far, and the long texts of the bugs in `texts`. Else it is a 503. */
@@ -45,7 +46,7 @@ export function keepCopy(runtime: Runtime): Copy {
   const consumer = runtime.consume({ name: "copy", source: "bugs", atOnce: 100, handle: store });
 
   return {
-    rebuild: consumer.replay,
+    rebuild: () => recount(db).then(consumer.replay),
     async upToDate(texts) {
       const deadline = Date.now() + PATIENCE_MS;
       if (!(await consumer.catchUp(PATIENCE_MS))) throw unavailable("reportsBehind");

@@ -1,6 +1,5 @@
 import { KeyObject } from "node:crypto";
 import { decodeProtectedHeader, errors, type JWTVerifyGetKey } from "jose";
-import KeycloakConnect from "keycloak-connect";
 
 export interface Realm {
   url: string;
@@ -33,6 +32,7 @@ export async function whyRefused(
     ...{ "bearer-only": true, "verify-token-audience": true },
     "realm-public-key": key.export({ type: "spki", format: "der" }).toString("base64"),
   };
+  const { default: KeycloakConnect } = await import("keycloak-connect");
   return new KeycloakConnect({}, config).grantManager.createGrant(JSON.stringify({ access_token: token })).then(
     () => undefined,
     (error: Error) => error.message,
