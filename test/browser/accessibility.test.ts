@@ -2,7 +2,7 @@ import { beforeAll, expect, test } from "vitest";
 import { furnishSite } from "../tracker/furnished-site.ts";
 import { pageAddresses } from "../tracker/routes.ts";
 import { ok } from "../tracker/tracker.ts";
-import { isGrave, violationsOf } from "./axe.ts";
+import { violationsOf } from "./axe.ts";
 import { fill, press, startBrowsing } from "./browsing.ts";
 
 let site, admin, developer, visit, values, invitation;
@@ -22,8 +22,11 @@ async function faultsOf(page) {
     for (const colorScheme of ["light", "dark"]) {
       await page.emulateMedia({ colorScheme });
       // Only the colours differ between the schemes.
-      const found = await violationsOf(page, colorScheme === "dark" && ["color-contrast", "link-in-text-block"]);
-      faults.push(...found.filter(isGrave).map(({ id, at }) => `${width} ${colorScheme}: ${id} at ${at}`));
+      const found = await violationsOf(
+        page,
+        colorScheme === "dark" ? ["color-contrast", "link-in-text-block"] : "grave",
+      );
+      faults.push(...found.map((violation) => `${width} ${colorScheme}: ${violation}`));
     }
   }
   // The event `field.changed` only looks like a message's key.
@@ -47,6 +50,15 @@ async function sweep(page, paths) {
   }
   return checked;
 }
+
+test("the sweep finds a fault that is planted in a page", async () => {
+  const page = await visit(null);
+  await page.goto(`${site.url}/login`);
+  await page.evaluate(() => document.querySelector("main").append(document.createElement("button")));
+  expect(await faultsOf(page)).toEqual(
+    [1280, 375].map((width) => expect.stringContaining(`${width} light: button-name`)),
+  );
+});
 
 test("no page of a signed-in person has a serious or critical violation", { timeout: 900_000 }, async () => {
   const more = [

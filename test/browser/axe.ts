@@ -3,18 +3,24 @@ import { createRequire } from "node:module";
 
 const source = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
 
-/** What axe finds in the page as it stands, by all of its rules or by `runOnly`. */
-export async function violationsOf(page, runOnly) {
+/** What axe finds in the page as it stands. `rules` are ids, or "grave" for all whose breach is serious or critical. */
+export async function violationsOf(page, rules) {
   // Loading it takes longer than most runs do, so a page keeps it.
   if (await page.evaluate(() => !globalThis.axe)) await page.evaluate(source);
-  return page.evaluate(
-    async (options) => {
-      const { violations } = await globalThis.axe.run(document, options);
-      return violations.map(({ id, impact, nodes }) => ({ id, impact, at: nodes[0].target.join(" ") }));
-      // A frame holds a mail or a report, and runs no script.
-    },
-    { iframes: false, preload: false, resultTypes: ["violations"], ...(runOnly && { runOnly }) },
-  );
+  return page.evaluate(async (wanted) => {
+    const { axe } = globalThis;
+    const mild = axe._audit.rules.filter(({ impact }) => impact === "minor" || impact === "moderate");
+    const chosen =
+      wanted === "grave"
+        ? { rules: Object.fromEntries(mild.map(({ id }) => [id, { enabled: false }])) }
+        : wanted && { runOnly: wanted };
+    // A frame holds a mail or a report, and runs no script.
+    const { violations } = await axe.run(document, {
+      iframes: false,
+      preload: false,
+      resultTypes: ["violations"],
+      ...chosen,
+    });
+    return violations.map(({ id, nodes }) => `${id} at ${nodes[0].target}`);
+  }, rules);
 }
-
-export const isGrave = ({ impact }) => impact === "serious" || impact === "critical";

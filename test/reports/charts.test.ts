@@ -177,3 +177,28 @@ test("a scheduled report is mailed once by two instances, as its owner sees it",
   expect(await readEvents(db, 0, 10).finally(() => db.close())).toMatchObject([{ type: events.reportDue.type }]);
   expect((await ok(customer.get(`/saved-reports/${id}`))).nextAt > new Date().toISOString()).toBe(true);
 });
+
+test("tallied counts follow concurrent edits on two instances, and a rebuild mends them", async () => {
+  const second = await startInProcess("reports", site);
+  const bugs = await Promise.all(Array.from({ length: 6 }, () => file(developer)));
+  const edits = [{ priority: "P4" }, { private: true }, { status: "RESOLVED" }, { private: false, priority: "P2" }];
+  await Promise.all(
+    bugs.map(async ({ id }, place) => {
+      for (const edit of edits.slice(0, place)) await ok(developer.patch(`/bugs/${id}`, edit));
+    }),
+  );
+  const tallied = () => numbersOf(customer, "counts", { columns: "priority" });
+  // Numbers are not tallied, so this reads the bugs themselves.
+  const counted = await numbersOf(customer, "counts", { columns: "priority", q: "id>0" });
+  expect(await tallied()).toEqual(counted);
+  await second.stop();
+
+  const db = await connectDatabase("reports", site.settings.mongodbUrl);
+  await db
+    .collection("tallies")
+    .deleteMany({})
+    .finally(() => db.close());
+  expect((await ok(customer.get("/reports/counts"))).rows.at(-1).cells[0].value).toBe(0);
+  await ok(admin.post("/reports/rebuild"));
+  expect(await tallied()).toEqual(counted);
+});

@@ -21,13 +21,13 @@ beforeAll(async () => {
 });
 afterAll(() => db?.close());
 
-/** What MongoDB did on bugs and their entries to answer a request. */
+/** What MongoDB did on bugs, their entries and their events to answer a request. */
 async function workFor(request) {
   const profile = db.collection("system.profile");
   const before = await profile.countDocuments();
   await must(request());
   const steps = (await profile.find().skip(before).toArray()).filter(({ ns }) =>
-    /\.(bugs|entries|overflowWords)$/.test(ns),
+    /\.(bugs|entries|overflowWords|outbox)$/.test(ns),
   );
   expect(steps.length).toBeGreaterThan(0);
   return {
@@ -51,6 +51,29 @@ test.each([
   const { plans, read } = await workFor(() => search(sam, q, { limit: 20, count: "none" }));
   expect(plans).not.toContain("COLLSCAN");
   expect(read).toBeLessThan(count / 10);
+});
+
+test.each([
+  ["reading a bug", () => sam.get("/bugs/WEB-7")],
+  ["a bug's page", () => sam.page("/bugs/7")],
+  ["filing", () => sam.post("/bugs", { product: "WEB", summary: "One more" })],
+  ["commenting", () => sam.post("/bugs/7/comments", { text: "And again" })],
+  ["reading events", () => sam.get("/events")],
+])("%s scans no collection", async (_, request) => {
+  const { plans, read } = await workFor(request);
+  expect(plans).not.toContain("COLLSCAN");
+  expect(read).toBeLessThan(count / 10);
+});
+
+test("requests that share a query each get their own bug", async () => {
+  const wanted = Array.from({ length: 40 }, (_, n) => 1 + (n % 30));
+  const bugs = await Promise.all(wanted.map((id) => must(sam.get(`/bugs/${id}`))));
+  expect(bugs.map(({ id }) => id)).toEqual(wanted);
+  expect(new Set(bugs.map(({ description }) => description)).size).toBe(30);
+  const [missing, ...byKey] = await Promise.all(
+    ["WEB-99999", ...bugs.map(({ key }) => key)].map((key) => sam.get(`/bugs/${key}`)),
+  );
+  expect([missing.status, byKey.map(({ body }) => body)]).toEqual([404, bugs]);
 });
 
 test("counting by status and product reads only restricted bugs", async () => {

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { isGrave, violationsOf } from "../browser/axe.ts";
+import { violationsOf } from "../browser/axe.ts";
 import { openBrowser, signIn, startSite } from "../harness/index.ts";
 import { must, newProduct, services } from "./searching.ts";
 
@@ -181,7 +181,7 @@ test("an open bug shows others' changes and leaves what is being typed", async (
 });
 
 test("axe finds nothing serious while the palette or a list of options is open", async () => {
-  const violations = async () => (await violationsOf(page)).filter(isGrave);
+  const violations = () => violationsOf(page, "grave");
   await visit("/bugs");
   await page.fill("#query", "status:");
   await page.getByRole("option", { name: "VERIFIED" }).waitFor();
