@@ -13,7 +13,7 @@ export const pickWith = (random) => (items) => items[Math.floor(random() * items
 /** One of the 25 people who work on a product. */
 export const memberOf = (product, random) => product + PRODUCTS * Math.floor((random() * PEOPLE) / PRODUCTS);
 /** Known from the number alone, so that a client can ask for bugs that it may see. */
-export const isPrivate = (id) => id % 33 === 0;
+const isPrivate = (id) => id % 33 === 0;
 
 /** The same bugs every time, in batches. Products, people, statuses and priorities are numbers from 0. */
 export function* corpusOf({ count, characters = 400 }, batch = 500) {

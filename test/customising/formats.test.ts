@@ -33,7 +33,8 @@ beforeAll(async () => {
   const bugs = Array.from(
     { length: COUNT },
     (_, index) =>
-      `<bug><bug_id>${index + 10}</bug_id><product>WEB</product><priority>P${2 + (index % 4)}</priority><creation_ts>2020-01-01 00:00 +0000</creation_ts></bug>`,
+      `<bug><bug_id>${index + 10}</bug_id><product>WEB</product><priority>P${2 + (index % 4)}</priority>
+      <creation_ts>2020-01-01 00:00 +0000</creation_ts></bug>`,
   );
   writeFiles(site.home, { "many.xml": `<bugzilla>${bugs.join("")}</bugzilla>` });
   expect((await site.cli(["import", "many.xml"])).code).toBe(0);

@@ -233,7 +233,8 @@ test("hooks run in a stable order, and no template or source is served as an ass
 });
 
 test("an extension's sign-in handler joins the chain by its name", async () => {
-  const handler = `export default { signInHandlers: { Badge: { name: "Badge", description: "By badge", authenticate: ({ request }) => request.headers["x-badge"] } } };`;
+  const handler = `export default { signInHandlers: {
+    Badge: { name: "Badge", description: "By badge", authenticate: ({ request }) => request.headers["x-badge"] } } };`;
   const other = await startSite({
     services: ["auth", "gateway"],
     files: { "extensions/badge/index.js": handler, "lacewing.yaml": "signInChain: [Standard, Badge]" },

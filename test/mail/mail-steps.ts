@@ -20,7 +20,7 @@ export const header = (mail, name) => mail.headers.get(name.toLowerCase());
 let marks = 0;
 
 /** Waits until the mail of every change so far has been dealt with, by following one more change through the queue. */
-export async function settle(site, author) {
+async function settle(site, author) {
   const summary = `Mark ${++marks}`;
   await ok(author.post("/bugs", { product: "MARK", summary, cc: ["admin"] }));
   const subjects = async (query) => (await ok(site.admin.get(`/mail?${query}`))).items.map(({ subject }) => subject);

@@ -3,7 +3,7 @@ import { cloudEvent } from "./event.ts";
 import { operations, type ServiceName } from "./operation.ts";
 import { instant, listOf, nothing, pageRequest } from "./shapes.ts";
 
-export const parkedEvent = z.object({
+const parkedEvent = z.object({
   id: z.string(),
   consumer: z.string(),
   type: z.string(),

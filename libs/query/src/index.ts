@@ -1,14 +1,14 @@
-export { type CompiledQuery, compileQuery } from "./compile-query.ts";
+export { compileQuery } from "./compile-query.ts";
 export { completeQuery } from "./complete-query.ts";
 export { evaluate } from "./evaluate.ts";
 export { bindQuery } from "./meaning/bind-query.ts";
-export { type Condition, type Lookup, lookupsIn } from "./meaning/condition.ts";
+export { type Lookup, lookupsIn } from "./meaning/condition.ts";
 export { dayOf, readPeriod } from "./meaning/dates.ts";
 export * from "./meaning/vocabulary.ts";
 export { matchNothing, type Resolve, toFilter } from "./mongodb/to-filter.ts";
 export { isSortable, type Sort, toSort } from "./mongodb/to-sort.ts";
 export { parseQuery } from "./syntax/parser.ts";
-export { printQuery, printTerm, quoteName, quoteValue } from "./syntax/printer.ts";
+export { printQuery, printTerm, quoteValue } from "./syntax/printer.ts";
 export * from "./syntax/tree.ts";
 export { fold } from "./words/fold.ts";
 export { holdsPhrase, indexKeys, searchKeys, splitWords } from "./words/split-words.ts";

@@ -2,7 +2,7 @@
 export { type ServiceName, serviceNames } from "@lacewing/contracts";
 export { product } from "./product.ts";
 export { decodeLeniently, decodeText, utf16Of } from "./settings/decode-text.ts";
-export { loadSettings, variableOf } from "./settings/load-settings.ts";
+export { loadSettings } from "./settings/load-settings.ts";
 export type { ConnectedSettings, Settings } from "./settings/settings-schema.ts";
 export { type ChainEntry, chainEntry, defaultChain } from "./settings/sign-in-settings.ts";
 export { extensionNames, foldersIn, statOf } from "./site-folder.ts";

@@ -1,7 +1,7 @@
-export { type CommentLinks, commentHtml } from "./comment-html.ts";
+export { commentHtml } from "./comment-html.ts";
 export { importSummary } from "./import-summary.ts";
 export { languagesIn } from "./languages.ts";
-export { bytesOf, cacheByFile, type Finder, isSafe, LookupPath, type TemplateFile } from "./lookup-path.ts";
+export { type Finder, isSafe, LookupPath, type TemplateFile } from "./lookup-path.ts";
 export { flatten, TemplateError, type ViewData } from "./pages/compile-page.ts";
 export { typeOfTemplate } from "./pages/escaping.ts";
 export { asFormat, contentTypesOf, type Format, type FormatStub, formatStubs, formatsOf } from "./pages/formats.ts";

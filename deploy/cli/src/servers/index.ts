@@ -4,5 +4,5 @@ export { natsProgram } from "./nats/nats-program.ts";
 export { startNats } from "./nats/start-nats.ts";
 export { obtainProgram } from "./obtain/obtain-program.ts";
 export { pinnedPackagesFit } from "./obtain/pinned-package.ts";
-export type { EmbeddedServer, ServerOptions } from "./run-server.ts";
+
 export { urlAs } from "./service-users.ts";

@@ -4,7 +4,7 @@ import { bugRecord, storedChange } from "./bug-record.ts";
 
 const part = z.object({ private: z.boolean(), author: z.string() });
 
-export const bugEventData = z.object({
+const bugEventData = z.object({
   bug: bugRecord.describe("The bug afterwards, without its long-text fields"),
   actor: z.string().nullable().describe("The id of the person who did it"),
   entry: z.string().nullable().describe("The id of the history entry"),

@@ -50,7 +50,7 @@ const idempotencyKey = z.string().min(1).max(255).optional();
 const commentInput = { text: longText, private: z.boolean().default(false) };
 
 /** What one edit can hold. A custom field may also stand beside the built-in ones. */
-export const bugEdit = z
+const bugEdit = z
   .object({
     ...builtInValues,
     fields: customValues,

@@ -12,7 +12,7 @@ export const flag = z.object({
 export type Flag = z.infer<typeof flag>;
 
 /** Options, people, groups and products are ids; bugs are numbers; dates are ISO 8601 text. */
-export const storedValue = z.union([
+const storedValue = z.union([
   z.string(),
   z.number(),
   z.boolean(),

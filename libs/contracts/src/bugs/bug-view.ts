@@ -2,13 +2,7 @@ import { z } from "zod";
 import { instant } from "../shapes.ts";
 
 /** Options and groups by name, people by login, products by key, bugs by number, flags as `review?(sam)`. */
-export const shownValue = z.union([
-  z.string(),
-  z.number(),
-  z.boolean(),
-  z.null(),
-  z.array(z.union([z.string(), z.number()])),
-]);
+const shownValue = z.union([z.string(), z.number(), z.boolean(), z.null(), z.array(z.union([z.string(), z.number()]))]);
 export type ShownValue = z.infer<typeof shownValue>;
 
 const text = z.string().nullable();
@@ -107,7 +101,7 @@ export const attachmentView = z.object({
 });
 export type AttachmentView = z.infer<typeof attachmentView>;
 
-export const changeView = z.object({
+const changeView = z.object({
   field: z.string().describe("A field's name, or `attachment.` and a property of the entry's attachment"),
   from: shownValue.describe("For a list, what was removed"),
   to: shownValue.describe("For a list, what was added"),

@@ -28,7 +28,7 @@ const condition = z.strictObject({
     .max(limits.values),
 });
 
-export const fieldView = field.omit({ order: true }).extend({
+const fieldView = field.omit({ order: true }).extend({
   products: z.array(z.string()).nullable().describe("Keys of the products that have it, or null for all"),
   shownWhen: z.object({ field: z.string(), values: z.array(z.string()) }).nullable(),
 });
@@ -36,7 +36,7 @@ export type FieldView = z.infer<typeof fieldView>;
 
 const transition = z.strictObject({ to: z.string(), needsComment: z.boolean().default(false) });
 
-export const optionView = z.object({
+const optionView = z.object({
   id: z.string(),
   field: z.string(),
   product: z.string().nullable(),

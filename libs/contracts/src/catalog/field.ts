@@ -14,7 +14,7 @@ export const customFieldTypes = [
   "url",
 ] as const;
 
-export const fieldType = z.enum([...customFieldTypes, "product", "people", "groups", "bugs", "urls", "flags"]);
+const fieldType = z.enum([...customFieldTypes, "product", "people", "groups", "bugs", "urls", "flags"]);
 export type FieldType = z.infer<typeof fieldType>;
 
 export const field = z.object({

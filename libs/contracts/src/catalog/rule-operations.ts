@@ -8,7 +8,7 @@ import { displayName, listOf, nothing, pageRequest } from "../shapes.ts";
 import { relations, rule } from "./rule.ts";
 
 /** A rule with names in place of ids. */
-export const ruleView = rule;
+const ruleView = rule;
 export type RuleView = z.infer<typeof ruleView>;
 
 const names = z.array(z.string().max(limits.line)).max(limits.values);
@@ -33,7 +33,7 @@ const ruleInput = z.strictObject({
 });
 export type RuleInput = z.infer<typeof ruleInput>;
 
-export const explanation = z.object({
+const explanation = z.object({
   allowed: z.boolean(),
   reason: z.enum(["rule", "refused", "unchanged", "hidden", "inactive"]),
   rules: z.array(z.object({ id: z.string(), name: z.string() })).describe("Those that decide"),

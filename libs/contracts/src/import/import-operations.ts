@@ -5,7 +5,7 @@ import { problemData } from "../problem.ts";
 import { instant, listOf, nothing, pageRequest, webAddress, yesNo } from "../shapes.ts";
 
 /** `comments` includes the descriptions. The last five count what the import had to create. */
-export const importCounts = z.object({
+const importCounts = z.object({
   files: z.number(),
   bugs: z.number(),
   alreadyImported: z.number(),
@@ -27,7 +27,7 @@ export function noImportCounts(): ImportCounts {
 }
 
 /** Its words are the message `import.<code>`. */
-export const importNote = problemData.omit({ status: true }).extend({
+const importNote = problemData.omit({ status: true }).extend({
   file: z.string(),
   kind: z.enum(["warning", "skipped", "failed"]).describe("`skipped` had nothing to import; `failed` did"),
 });
@@ -79,7 +79,7 @@ export type ColumnTarget = (typeof columnTargets)[number];
 const importColumn = z.object({ name: z.string(), target: z.enum(columnTargets), example: z.string() });
 export type ImportColumn = z.infer<typeof importColumn>;
 
-export const importResult = z.object({
+const importResult = z.object({
   counts: importCounts,
   notes: z.array(importNote),
   columns: z.array(importColumn).describe("The columns of the tables that hold anything, and what each was read as"),
@@ -98,7 +98,7 @@ export type ImportResult = z.infer<typeof importResult>;
 /** The subject on which an import that was given a `progress` says how many bugs it has read. */
 export const importProgressSubject = (id: string): string => `lacewing.notices.bugs.progress.${id}`;
 
-export const importOptions = z.strictObject({
+const importOptions = z.strictObject({
   product: z.string().trim().max(200).optional().describe("For rows that name none"),
   dateOrder: z.enum(["dmy", "mdy"]).optional().describe("For dates such as 03/04/2026"),
   columns: z

@@ -13,19 +13,18 @@ const grants = z.object({
   componentProducts: z.array(z.string()).describe("Keys of the products whose components its members may edit"),
 });
 
-export const groupView = grants.extend({ id: z.string(), name: z.string(), memberCount: z.number() });
+const groupView = grants.extend({ id: z.string(), name: z.string(), memberCount: z.number() });
 export type GroupView = z.infer<typeof groupView>;
 
 const group = z.string().describe("Its name or id");
 const membership = z.strictObject({ group, user: z.string().trim().min(1).describe("A login, an address or an id") });
 
-export const auditEntry = configurationChange.extend({
+const auditEntry = configurationChange.extend({
   event: z.string().describe("The id of the event that it was made from"),
   at: instant,
   kind: z.string().describe("What it is about, such as person, session or product"),
   actor: z.string().nullable().describe("A login, or null for Lacewing itself"),
 });
-export type AuditEntry = z.infer<typeof auditEntry>;
 
 export const groupOperations = operations("auth", {
   listGroups: {

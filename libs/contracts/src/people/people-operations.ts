@@ -34,7 +34,7 @@ const standing = {
 };
 
 /** A person as another tracker names them. Two with one login and different names are two people. */
-export const foreignPerson = z.object({ login: z.string(), name: z.string() });
+const foreignPerson = z.object({ login: z.string(), name: z.string() });
 export type ForeignPerson = z.infer<typeof foreignPerson>;
 
 /** People and groups as an export holds them: by name, and without what signs anyone in. */
@@ -53,7 +53,6 @@ export const portablePeople = z.object({
     }),
   ),
 });
-export type PortablePeople = z.infer<typeof portablePeople>;
 
 export const peopleOperations = operations("auth", {
   exportPeople: {

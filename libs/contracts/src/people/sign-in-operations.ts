@@ -9,7 +9,7 @@ export const logLevels = ["debug", "info", "warn", "error", "silent"] as const;
 export type LogLevel = (typeof logLevels)[number];
 
 /** What the gateway tells the sign-in chain of a request. */
-export const requestFacts = z.object({
+const requestFacts = z.object({
   method: z.string(),
   /** Within the site, with its query and without a single-access key. */
   path: z.string(),

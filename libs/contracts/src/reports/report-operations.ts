@@ -8,11 +8,11 @@ import { displayName, instant, listOf, nothing, pageRequest } from "../shapes.ts
 
 export const reportKinds = ["counts", "trend", "open", "burndown", "age", "resolve-time"] as const;
 export type ReportKind = (typeof reportKinds)[number];
-export const reportIntervals = ["day", "week", "month", "year"] as const;
+const reportIntervals = ["day", "week", "month", "year"] as const;
 
 const name = z.string().max(limits.name).optional();
 
-export const reportRequest = z.strictObject({
+const reportRequest = z.strictObject({
   kind: z.enum(reportKinds),
   q: queryText.default("").describe("Which bugs. By default all"),
   rows: name.describe("For counts: a field. By default status"),

@@ -10,7 +10,7 @@ export const queryText = z
   .max(limits.queryCharacters)
   .describe("A query, such as `is:open assignee:me crash`");
 
-export const bugList = listOf(bugView).extend({
+const bugList = listOf(bugView).extend({
   total: z.number().describe("How many match, on all pages together"),
   totalIsExact: z.boolean().describe("When false, at least `total` match"),
   named: z.string().nullable().describe("The key of the bug whose number, key or alias the query is"),

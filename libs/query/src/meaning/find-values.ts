@@ -44,7 +44,7 @@ export function getOptions(context: QueryContext, field: Field, value: Value): O
   throw unknownValue(value, known);
 }
 
-export function getProductId({ caller, catalog }: QueryContext, value: Value): string {
+function getProductId({ caller, catalog }: QueryContext, value: Value): string {
   const [wanted, products] = [nameKey(value.text), visibleProducts(caller, catalog)];
   const found =
     products.find(({ key }) => nameKey(key) === wanted) ?? products.find(({ name }) => nameKey(name) === wanted);

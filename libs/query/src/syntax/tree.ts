@@ -7,7 +7,7 @@ export interface Span {
 export type Operator = ":" | "=" | "<" | "<=" | ">" | ">=" | "was";
 
 /** A word, or a phrase when it has several. */
-export interface TextTerm {
+interface TextTerm {
   kind: "text";
   text: string;
 }

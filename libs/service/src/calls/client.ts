@@ -26,7 +26,7 @@ import { request } from "./large-messages.ts";
 const TIMEOUT_MS = 10_000;
 
 /** A caller token, alone or with the client's address. Without a token the call is a visitor's. */
-export type CallOptions = string | { token?: string; address?: string } | undefined;
+type CallOptions = string | { token?: string; address?: string } | undefined;
 
 /** Each method throws the operation's `Problem`, or a 503 when its service does not answer. */
 export interface Client {

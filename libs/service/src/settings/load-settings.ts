@@ -10,7 +10,7 @@ import { chainEntry } from "./sign-in-settings.ts";
 
 const keys = Object.keys(settingsSchema.shape);
 
-export function variableOf(key: string): string {
+function variableOf(key: string): string {
   return `LACEWING_${key.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
 }
 

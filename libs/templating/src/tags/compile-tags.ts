@@ -7,9 +7,9 @@ import { type FileType, fileTypeOf } from "./file-types.ts";
 import { type ParsedTemplate, type Part, parseTags } from "./parse-tags.ts";
 
 /** A tag's value as plain text, by the tag's name. */
-export type TagValues = (name: string) => string;
+type TagValues = (name: string) => string;
 
-export interface CompiledSection<List extends string> {
+interface CompiledSection<List extends string> {
   /** To be filled once for each item of this list, or just once when it is null. */
   list: List | null;
   /** `messageValues` are what the template's messages may name. */

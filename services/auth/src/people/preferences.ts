@@ -14,7 +14,7 @@ import type { ClientSession } from "mongoose";
 import type { Needs } from "../needs.ts";
 import type { Person } from "./person-model.ts";
 
-export const shippedPreferences: Preferences = {
+const shippedPreferences: Preferences = {
   timeZone: "UTC",
   timeFormat: "relative",
   language: null,

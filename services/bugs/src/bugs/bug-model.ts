@@ -4,7 +4,7 @@ import { type Database, defineModel, driverCollection } from "@lacewing/service"
 import type { mongo } from "mongoose";
 
 /** What a bug has used up, private parts included. It never leaves the service. */
-export interface Tally {
+interface Tally {
   /** The sequence of the last history entry. */
   entries: number;
   /** The last comment number. */

@@ -19,7 +19,7 @@ const workflow: Record<string, { open: boolean; to: string[] }> = {
   [verified]: { open: false, to: [unconfirmed, confirmed, resolved] },
 };
 
-export const shippedOptions: Option[] = [
+const shippedOptions: Option[] = [
   ...valuesOf("status", ["UNCONFIRMED", "CONFIRMED", "IN_PROGRESS", "RESOLVED", "VERIFIED"], "UNCONFIRMED").map(
     (status) => ({
       ...status,

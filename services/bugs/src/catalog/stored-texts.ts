@@ -7,7 +7,7 @@ type Names = Pick<Viewer, "catalog" | "directory">;
  * What a value's name stands for in a rule or a condition, as stored values in text. It can be several: each
  * product may have a milestone "1.0".
  */
-export function toStoredTexts({ catalog, directory }: Names, field: Field, name: string): string[] {
+function toStoredTexts({ catalog, directory }: Names, field: Field, name: string): string[] {
   if (name === "") return [""];
   if (hasOptions(field)) return catalog.findOptions(field.id, name).map(({ id }) => id);
   const found = (item: { id: string } | undefined): string[] => (item ? [item.id] : []);

@@ -18,7 +18,7 @@ export interface StoredRepository extends Pick<Repository, "name" | "account" | 
   secret: string;
 }
 
-export const Repositories = defineModel<StoredRepository>("repositories", {
+const Repositories = defineModel<StoredRepository>("repositories", {
   _id: String,
   name: String,
   account: String,

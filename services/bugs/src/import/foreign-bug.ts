@@ -64,7 +64,7 @@ export interface ForeignAttachment {
   at: string;
 }
 
-export type OptionField =
+type OptionField =
   "resolution" | "component" | "version" | "milestone" | "priority" | "severity" | "platform" | "os" | "keywords";
 
 export interface ForeignBug {

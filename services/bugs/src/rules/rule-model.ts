@@ -19,7 +19,7 @@ export function newRule(given: Pick<Rule, "id" | "name" | "effect"> & Partial<Ru
   };
 }
 
-export const shippedRules: Rule[] = [
+const shippedRules: Rule[] = [
   newRule({ id: "comment", name: "Everyone may comment", effect: "allow", fields: ["comment"] }),
   newRule({
     id: "take-part",

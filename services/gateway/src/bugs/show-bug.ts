@@ -42,7 +42,7 @@ function fieldRows(display: Display, bug: BugDetail, given: Choices): { main: Vi
 }
 
 /** Where the Resolve and Reopen buttons lead, if the person may go there. */
-export function shortcutsOf({ catalog }: Display, bug: BugDetail): { resolve: string | null; reopen: string | null } {
+function shortcutsOf({ catalog }: Display, bug: BugDetail): { resolve: string | null; reopen: string | null } {
   function pick(open: boolean, preferred: string): string | null {
     const names = bug.can.statuses.filter((status) => status.open === open).map(({ name }) => name);
     return names.find((name) => name === catalog.option(preferred)?.name) ?? names[0] ?? null;

@@ -25,7 +25,7 @@ import { toQuery } from "./to-query.ts";
 const MOST_RESULTS = 10_000;
 const COMMENTS_PER_BUG = 1_000_000;
 
-export function restFlags(flags: string[], at: string): object[] {
+function restFlags(flags: string[], at: string): object[] {
   return flags.map((flag) => {
     const [, name = "", status, requestee] = FLAG_FORM.exec(flag) ?? [];
     return {

@@ -18,7 +18,7 @@ async function* inBase64(body: AsyncIterable<Buffer>): AsyncGenerator<string> {
 }
 
 /** What a bug's formats receive, besides `content`. */
-export async function readWholeBug(page: Page, reference: string): Promise<ViewData & { bug: BugDetail }> {
+async function readWholeBug(page: Page, reference: string): Promise<ViewData & { bug: BugDetail }> {
   const [{ bug, description, history, attachments }, display] = await Promise.all([
     page.call(ops.getWholeBug, { bug: reference, limit: limits.page }),
     Display.of(page),

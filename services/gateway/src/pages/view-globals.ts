@@ -10,7 +10,7 @@ import type { Page } from "./page.ts";
 const isSecret = (name: string): boolean => /password|^csrf$/i.test(name);
 
 /** The site's own files that do not work. */
-export function faultsOf({ gateway, hooks }: Page): Fault[] {
+function faultsOf({ gateway, hooks }: Page): Fault[] {
   const ofCode = hooks.installed.flatMap(({ failure }) =>
     failure ? { ...failure, file: relative(gateway.settings.home, failure.file) } : [],
   );

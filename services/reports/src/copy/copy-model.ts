@@ -2,7 +2,7 @@ import type { StoredBug } from "@lacewing/access";
 import type { OutputOf, ops } from "@lacewing/contracts";
 import { defineModel } from "@lacewing/service";
 
-export type LongTexts = OutputOf<typeof ops.readLongTexts>["items"][number];
+type LongTexts = OutputOf<typeof ops.readLongTexts>["items"][number];
 
 /** A bug as its latest event had it. */
 export interface CopiedBug extends StoredBug {

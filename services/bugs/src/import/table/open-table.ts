@@ -9,7 +9,7 @@ import { decodeStream } from "../reading/decode-stream.ts";
 import type { Spool } from "../reading/spool.ts";
 import { targetFinder } from "./headers.ts";
 
-export interface Row {
+interface Row {
   cells: string[];
   line: number;
 }

@@ -22,7 +22,7 @@ function personOf(text: string): ForeignPerson {
 }
 
 /** Jira writes a custom field's header as `Custom field (Story Points)`. */
-export const fieldNameOf = (header: string): string =>
+const fieldNameOf = (header: string): string =>
   /^(?:Custom field|Benutzerdefinierte[s]? Feld(?:er)?|Champs? personnalisés?|Campo personalizado) \((.+)\)$/i.exec(
     header.normalize("NFKC"),
   )?.[1] ?? header;

@@ -45,7 +45,7 @@ export function countNew(counts: ImportCounts, bugs: ForeignBug[]): void {
 }
 
 /** A table may have no times, so its rows are always compared. */
-export function mayHaveNews({ imported }: Origin, bug: ForeignBug): boolean {
+function mayHaveNews({ imported }: Origin, bug: ForeignBug): boolean {
   if (!imported || bug.extent === "part" || bug.source === "table") return true;
   return bug.plain.updatedAt > imported.updatedAt || (stampOf(bug).parts ?? 0) > (imported.parts ?? 0);
 }
