@@ -1,3 +1,4 @@
+import { events } from "@lacewing/contracts";
 import { watchExtensions } from "@lacewing/extensions";
 import {
   type ConnectedSettings,
@@ -48,7 +49,13 @@ async function setUp(runtime: Runtime): Promise<Needs> {
   runtime.onStop(transport.close);
   runtime.consume({ name: "invitations", source: "auth", handle: (event) => recordAccountMail(needs, event) });
   runtime.consume({ name: "reports", source: "reports", handle: (event) => recordReportMail(needs, event) });
-  const bugEvents = runtime.consume({ name: "mail", source: "bugs", atOnce: 100, handle: bugMailRecorder(needs) });
+  const bugEvents = runtime.consume({
+    name: "mail",
+    source: "bugs",
+    types: [events.bugCreated, events.bugChanged],
+    atOnce: 100,
+    handle: bugMailRecorder(needs),
+  });
   const sender = startSender(needs, transport, bugEvents);
   runtime.onStop(sender.stop);
   const webhooks = startWebhooks(runtime);

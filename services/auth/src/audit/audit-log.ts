@@ -9,10 +9,12 @@ import {
 import {
   type Database,
   defineModel,
+  driverCollection,
   type Handler,
   handle,
   type RunningConsumer,
   type Runtime,
+  together,
 } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { getPerson, People } from "../people/person-model.ts";
@@ -29,16 +31,22 @@ export const AuditLog = defineModel<Audited>("audit", { _id: String, kind: Strin
 const audited = Object.values<EventType>(events).filter(({ data }) => data === configurationChange);
 const CATCH_UP_MS = 1_500;
 
-async function record(db: Database, { id, type, time, data }: CloudEvent): Promise<void> {
-  if (!audited.some((each) => each.type === type)) return;
-  await AuditLog(db).updateOne({ _id: `${time} ${id}` }, { kind: type.split(".")[2], change: data }, { upsert: true });
+async function record(db: Database, all: CloudEvent[]): Promise<undefined> {
+  const updates = all
+    .filter(({ type }) => audited.some((each) => each.type === type))
+    .map(({ id, type, time, data }) => {
+      const $set = { kind: type.split(".")[2], change: data as ConfigurationChange };
+      return { updateOne: { filter: { _id: `${time} ${id}` }, update: { $set }, upsert: true } };
+    });
+  if (updates.length > 0) await driverCollection<Audited>(db, AuditLog(db).collection.name).bulkWrite(updates);
 }
 
 /** The log is made of every service's events about accounts and configuration. */
 export function consumeAuditEvents({ db, consume }: Runtime): RunningConsumer[] {
   const sources = new Set(audited.map(({ service }) => service));
+  const handle = together((all: CloudEvent[]) => record(db, all));
   return [...sources].map((source) =>
-    consume({ name: `audit-${source}`, source, types: audited, handle: (event) => record(db, event) }),
+    consume({ name: `audit-${source}`, source, types: audited, atOnce: 100, handle }),
   );
 }
 

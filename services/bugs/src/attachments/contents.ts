@@ -6,8 +6,13 @@ import mongoose from "mongoose";
 
 const { GridFSBucket, ObjectId } = mongoose.mongo;
 
+/** Kept, since a new one looks for its indexes before its first upload. */
+const buckets = new WeakMap<Database, mongoose.mongo.GridFSBucket>();
+
 function bucketOf(db: Database): mongoose.mongo.GridFSBucket {
-  return new GridFSBucket(db.getClient().db(db.name), { bucketName: "contents" });
+  const bucket = buckets.get(db) ?? new GridFSBucket(db.getClient().db(db.name), { bucketName: "contents" });
+  buckets.set(db, bucket);
+  return bucket;
 }
 
 /** Streams bytes into GridFS. If that fails or passes the limit, none of them stay. */

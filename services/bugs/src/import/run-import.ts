@@ -18,7 +18,7 @@ import { attachLongComments } from "./writing/import-attachments.ts";
 import { ImportedPeople } from "./writing/import-people.ts";
 import { type Importing, type Read, writeBatch } from "./writing/write-batch.ts";
 
-const BATCH_BUGS = 100;
+const BATCH_BUGS = 250;
 const BATCH_BYTES = 8_000_000;
 const PREVIEW_BUGS = 10;
 /** Notes of one kind beyond this are only counted, so that they take no more memory for a larger import. */
