@@ -72,7 +72,8 @@ export async function measure(tracker, name, { seconds, sink }) {
   }
 
   const ways = tracker.headersFor(name);
-  await run(ways[0], { connections: 2, seconds: seconds / 2 });
+  // Warming up. Writes have far more of the indexes to bring into the database's cache.
+  await run(ways[0], { connections: 8, seconds: isWrite ? 3 * seconds : seconds });
   const alone = await run(ways[0], { connections: 1, seconds: seconds / 2 });
   const together = [];
   for (const headers of ways) together.push(await run(headers, { connections: 8 }));

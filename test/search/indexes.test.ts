@@ -76,8 +76,8 @@ test("requests that share a query each get their own bug", async () => {
   expect([missing.status, byKey.map(({ body }) => body)]).toEqual([404, bugs]);
 });
 
-test("counting by status and product reads only restricted bugs", async () => {
-  for (const q of ["is:closed", "is:closed product:WEB", ""]) {
+test("counting by status, product or a word reads only restricted bugs", async () => {
+  for (const q of ["is:closed", "is:closed product:WEB", "", wordAt(1), commonWords[0]]) {
     expect((await workFor(() => search(sam, q, { limit: 1 }))).read, q).toBeLessThan(count / 10);
   }
 });

@@ -31,10 +31,11 @@ export function presentDetail(actor: Actor, links: VisibleLinks, bug: BugRecord,
   };
 }
 
-export async function readDetail(db: Database, actor: Actor, bug: BugRecord): Promise<BugDetail> {
+/** `first` is the bug's first entry, if that is at hand. */
+export async function readDetail(db: Database, actor: Actor, bug: BugRecord, first?: Entry): Promise<BugDetail> {
   const [links, filing] = await Promise.all([
     findLinks(db, actor, linksOf(actor.catalog, bug)),
-    findFiling(db, bug.id),
+    first ?? findFiling(db, bug.id),
   ]);
   return presentDetail(actor, links, bug, filing);
 }

@@ -33,6 +33,11 @@ import { checkRequired, checkTransition } from "./settle.ts";
 
 type Filing = RequestOf<typeof ops.createBug>;
 
+interface Filed {
+  bug: BugRecord;
+  entry: Entry;
+}
+
 /** The bug that someone gets who sets nothing. Rules judge a filing as that bug's reporter editing it. */
 async function blankBug(db: Database, actor: Actor, product: Product): Promise<BugRecord> {
   const { caller, catalog } = actor;
@@ -48,7 +53,7 @@ async function blankBug(db: Database, actor: Actor, product: Product): Promise<B
   return { ...bug, everConfirmed: confirms({ catalog }, bug.status) };
 }
 
-async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, filing: Filing): Promise<BugRecord> {
+async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, filing: Filing): Promise<Filed> {
   const { db } = needs;
   const { catalog } = actor;
   const { description, ...values } = filing;
@@ -96,7 +101,7 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
   await insertBugs(db, transaction, actor, [{ bug, tally, entries: [entry] }], { ...said, batch: batch ?? null });
   await mirrorLinks(needs, transaction, actor, bug, requested, batch);
   tellHooks(transaction, actor, { ...made, after: bug });
-  return bug;
+  return { bug, entry };
 }
 
 export async function createBug(
@@ -105,15 +110,16 @@ export async function createBug(
   { idempotencyKey: key, ...filing }: RequestOf<typeof ops.createBug>,
 ): Promise<OutputOf<typeof ops.createBug>> {
   const actor = await actorOf(needs, caller);
-  let filed: BugRecord | undefined;
+  let filed: Filed | undefined;
   const attempt = (): Promise<number> =>
     onlyOnce(needs, { caller, key, content: filing }, async (transaction) => {
       filed = await fileBug(needs, transaction, actor, filing);
-      return filed.id;
+      return filed.bug.id;
     });
   // An import that runs meanwhile can take the number or the key first.
   const id = await attempt().catch((error: unknown) => (isDuplicateKey(error) ? attempt() : Promise.reject(error)));
-  return readDetail(needs.db, actor, filed?.id === id ? filed : (await getBug(needs.db, actor, id)).bug);
+  if (filed?.bug.id !== id) return readDetail(needs.db, actor, (await getBug(needs.db, actor, id)).bug);
+  return readDetail(needs.db, actor, filed.bug, filed.entry);
 }
 
 export async function describeNewBug(

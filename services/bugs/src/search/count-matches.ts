@@ -24,9 +24,9 @@ export async function countMatches(db: Database, plan: Plan, capped: boolean): P
   if (plan.confirm) return countPhrases(db, plan, capped);
   const { asked, visible } = plan;
   // Counted apart, the many unrestricted bugs need no more than an index.
-  const parts: Filter[] = plan.hasWords
-    ? [visible]
-    : [{ product: visible.product, restricted: false }, { $and: [visible, { restricted: true }] }];
+  const needsProduct = !(plan.hasWords && plan.seesEveryProduct);
+  const unrestricted = { restricted: false, ...(needsProduct && { product: visible.product }) };
+  const parts: Filter[] = [unrestricted, { $and: [visible, { restricted: true }] }];
   let total = 0;
   for (const part of parts) {
     // The command counts several times faster than the driver's aggregation.

@@ -1,4 +1,4 @@
-import { type Filter, type Viewer, visibleBugs } from "@lacewing/access";
+import { type Filter, type Viewer, visibleBugs, visibleProducts } from "@lacewing/access";
 import {
   bindQuery,
   type Lookup,
@@ -20,6 +20,8 @@ export interface Plan {
   /** What the query asks, without visibility. With phrases it matches more than that: see `confirm`. */
   asked: Filter;
   visible: Filter;
+  /** Then a count of words needs no bug's product, which their index lacks. */
+  seesEveryProduct: boolean;
   sort: Sort;
   hasWords: boolean;
   /** Set when the query has phrases, which the index cannot decide. Keeps the candidates that really match. */
@@ -64,6 +66,7 @@ export async function planSearch(db: Database, viewer: Viewer, q: string): Promi
   return {
     asked: await toFilter(condition, generously),
     visible: visibleBugs(viewer.caller, viewer.catalog),
+    seesEveryProduct: visibleProducts(viewer.caller, viewer.catalog).length === viewer.catalog.products.length,
     sort,
     hasWords: lookups.some(({ kind }) => kind === "text"),
     confirm: phrases.length > 0 ? confirm : undefined,

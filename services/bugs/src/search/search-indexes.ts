@@ -9,7 +9,7 @@ import { Overflows } from "./words/overflow-model.ts";
 export async function createSearchIndexes(db: Database): Promise<void> {
   await Bugs(db).collection.createIndexes([
     // Nothing that changes often belongs in these two: each change would rewrite hundreds of entries.
-    { key: { words: 1, _id: -1 } },
+    { key: { words: 1, _id: -1, restricted: 1 } },
     { key: termIndex },
     // The usual lists come out of these in order, and are counted without reading a bug.
     { key: { status: 1, _id: -1, product: 1, restricted: 1 } },
