@@ -82,5 +82,8 @@ export function isDatabaseDown(error: unknown): boolean {
   // A write of several documents wraps whatever it met.
   if (error instanceof mongoose.mongo.MongoServerError)
     return STEPPING_DOWN.includes(Number(error.code)) || isDatabaseDown(error.errorResponse);
-  return error instanceof Error && /ServerSelectionError|PoolClearedError/.test(error.name);
+  if (!(error instanceof Error)) return false;
+  // When the server goes just as a command is written, the driver passes on the socket's own error.
+  const isBrokenSocket = "code" in error && (error.code === "EPIPE" || error.code === "ECONNRESET");
+  return isBrokenSocket || /ServerSelectionError|PoolClearedError/.test(error.name);
 }
