@@ -79,8 +79,8 @@ const names: Partial<Record<ColumnTarget, string>> = {
   private: `private, is private, view status, visibility, confidential, privat, sichtbarkeit, anzeigestatus, privé,
     privée, visibilité, privada, privado, visibilidad, privato, prywatne, soukromý, частная, видимость, プライベート, 私有,
     비공개`,
-  groups:
-    "groups, group, security level, sicherheitsstufe, niveau de sécurité, nivel de seguridad, livello di sicurezza, nível de segurança, уровень безопасности, セキュリティレベル, 安全级别",
+  groups: `groups, group, security level, sicherheitsstufe, niveau de sécurité, nivel de seguridad, livello di sicurezza,
+    nível de segurança, уровень безопасности, セキュリティレベル, 安全级别`,
 };
 
 const targets = new Map(
