@@ -40,10 +40,12 @@ test("a link is one mail for someone who is on both bugs, and tells those on eit
 });
 
 test("a digest gathers until its hour, and holds only what its reader may see when it leaves", async () => {
-  const [open, hidden] = [
-    await file(developer, { summary: "Stays open" }),
-    await file(developer, { summary: "Goes private" }),
-  ];
+  let open, hidden;
+  // A watch covers every change whose mail has not been worked out yet, so the filing must be dealt with first.
+  await during(async () => {
+    open = await file(developer, { summary: "Stays open" });
+    hidden = await file(developer, { summary: "Goes private" });
+  });
   await ok(other.post("/watches", { product: "WEB" }));
   await ok(other.patch("/me", { timeZone: "Asia/Tokyo" }));
   const digestHour = (new Date().getUTCHours() + 12) % 24;
