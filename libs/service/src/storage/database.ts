@@ -1,6 +1,7 @@
 import type { ServiceName } from "@lacewing/contracts";
-import mongoose, { type Connection, type Model, type mongo, type SchemaDefinition } from "mongoose";
+import type { Connection, Model, mongo, SchemaDefinition, SchemaOptions } from "mongoose";
 import { StartError } from "../start-error.ts";
+import { loadMongoose } from "./load-mongoose.ts";
 
 export type Database = Connection;
 
@@ -11,7 +12,7 @@ export const databasePrefixOf = (mongodbUrl: string): string => URL_PARTS.exec(m
 
 export async function connectDatabase(service: ServiceName, mongodbUrl: string): Promise<Database> {
   const hosts = URL_PARTS.exec(mongodbUrl)?.[1];
-  const db = mongoose.createConnection();
+  const db = loadMongoose().createConnection();
   try {
     await db.openUri(mongodbUrl, {
       dbName: `${databasePrefixOf(mongodbUrl)}_${service}`,
@@ -43,14 +44,15 @@ export function defineModel<Stored>(
   definition: SchemaDefinition,
   options: { strict?: boolean } = {},
 ): (db: Database) => Model<Stored> {
-  const schema = new mongoose.Schema(definition, {
+  const fixed = {
     collection,
     versionKey: false,
     id: false,
     minimize: false,
     strict: options.strict === false ? false : "throw",
-  });
-  return (db) => (db.models[collection] ?? db.model(collection, schema)) as Model<Stored>;
+  } satisfies SchemaOptions;
+  return (db) =>
+    (db.models[collection] ?? db.model(collection, new db.base.Schema(definition, fixed))) as Model<Stored>;
 }
 
 const collections = new WeakMap<Database, Map<string, unknown>>();
@@ -64,23 +66,24 @@ export function driverCollection<Stored extends mongo.Document>(db: Database, na
 
 /** A new stable id. Later ones sort after earlier ones, to the second. */
 export function newId(): string {
-  return new mongoose.Types.ObjectId().toHexString();
+  return new (loadMongoose().Types.ObjectId)().toHexString();
 }
 
 export function isDuplicateKey(error: unknown): boolean {
-  return error instanceof mongoose.mongo.MongoServerError && error.code === 11000;
+  return error instanceof loadMongoose().mongo.MongoServerError && error.code === 11000;
 }
 
 /** MongoDB's codes for a server that is shutting down, or is no longer the primary. */
 const STEPPING_DOWN = [91, 189, 10107, 11600, 11602, 13435, 13436];
 
 export function isDatabaseDown(error: unknown): boolean {
-  const { MongoNetworkError, MongoServerSelectionError, MongoNotConnectedError } = mongoose.mongo;
+  const { MongoNetworkError, MongoServerSelectionError, MongoNotConnectedError, MongoServerError } =
+    loadMongoose().mongo;
   if ([MongoNetworkError, MongoServerSelectionError, MongoNotConnectedError].some((kind) => error instanceof kind)) {
     return true;
   }
   // A write of several documents wraps whatever it met.
-  if (error instanceof mongoose.mongo.MongoServerError)
+  if (error instanceof MongoServerError)
     return STEPPING_DOWN.includes(Number(error.code)) || isDatabaseDown(error.errorResponse);
   if (!(error instanceof Error)) return false;
   // When the server goes just as a command is written, the driver passes on the socket's own error.

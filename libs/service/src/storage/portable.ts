@@ -1,9 +1,7 @@
 import { invalid, runtimeOperations, type ServiceName } from "@lacewing/contracts";
-import mongoose from "mongoose";
 import { type Handler, handle } from "../calls/handler.ts";
 import { type Database, isDuplicateKey } from "./database.ts";
-
-const { EJSON } = mongoose.mongo.BSON;
+import { loadMongoose } from "./load-mongoose.ts";
 
 /** Lets an export take these small collections as they are, and an import bring them back. */
 export function portableHandlers(service: ServiceName, db: Database, collections: string[]): Handler<unknown>[] {
@@ -12,7 +10,7 @@ export function portableHandlers(service: ServiceName, db: Database, collections
     handle(readPortable, async () => {
       const all = collections.map(async (collection) => {
         const documents = await db.collection(collection).find().toArray();
-        return documents.map((document) => ({ collection, data: EJSON.serialize(document) }));
+        return documents.map((document) => ({ collection, data: loadMongoose().mongo.BSON.EJSON.serialize(document) }));
       });
       return { items: (await Promise.all(all)).flat() };
     }),
@@ -23,7 +21,7 @@ export function portableHandlers(service: ServiceName, db: Database, collections
           throw invalid("notOneOf", { field: "collection", values: collections.join(", ") });
         await db
           .collection(collection)
-          .insertOne(EJSON.deserialize(data))
+          .insertOne(loadMongoose().mongo.BSON.EJSON.deserialize(data))
           .catch((error: unknown) => {
             if (!isDuplicateKey(error)) throw error;
           });
