@@ -1,7 +1,8 @@
 import { findOnPath } from "../../deploy/cli/src/servers/obtain/find-programs.ts";
 import { endWithFile } from "./leftovers.ts";
 
-const names = ["chromium", "chromium-browser", "google-chrome"];
+// The headless shell renders as the whole browser does, for much less of the processor.
+const names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
 
 // Left alone, Chromium calls its maker's hosts at every start.
 const args = [
