@@ -22,6 +22,7 @@ export {
   isDuplicateKey,
   newId,
 } from "./storage/database.ts";
+export { insertMissing } from "./storage/insert-missing.ts";
 export type { Migration } from "./storage/migrations.ts";
 export { anyOf, readTogether } from "./storage/read-together.ts";
 export { RESTORE_MARK, type RestoreMark } from "./storage/restore-mark.ts";

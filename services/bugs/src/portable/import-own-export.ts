@@ -1,5 +1,4 @@
-import { type CatalogData, ops, runtimeOperations } from "@lacewing/contracts";
-import { isDuplicateKey } from "@lacewing/service";
+import { type CatalogData, ops } from "@lacewing/contracts";
 import { type Attachment, Attachments } from "../attachments/attachment-model.ts";
 import { storeContent } from "../attachments/contents.ts";
 import { Bugs } from "../bugs/bug-model.ts";
@@ -13,15 +12,17 @@ import type { ArchivedFile } from "../import/reading/read-archive.ts";
 import { Spool } from "../import/reading/spool.ts";
 import type { Run } from "../import/run-import.ts";
 import { count, type Importing } from "../import/writing/write-batch.ts";
-import { actorOf, type Needs } from "../needs.ts";
+import { actorOf } from "../needs.ts";
 import { loadRules, storeRules } from "../rules/rule-model.ts";
-import { asStored, FORMAT, type PortableRecord, portableRecord, withIds } from "./records.ts";
+import { belongTogether, importRecords } from "./import-records.ts";
+import { FORMAT, type PortableRecord, portableRecord, withIds } from "./records.ts";
 
 type Of<Type extends PortableRecord["type"]> = Extract<PortableRecord, { type: Type }>;
 type Settings = Omit<Run, "options"> & Pick<Reading, "folder" | "note">;
 
 const PEOPLE_PER_CALL = 200;
 const BATCH_BUGS = 50;
+const BATCH_RECORDS = 200;
 
 async function importPeople(
   { needs, counts }: Importing,
@@ -113,23 +114,12 @@ async function importBugs(
   });
 }
 
-async function importRecord({ db, bus }: Needs, { service, collection, data }: Of<"record">): Promise<void> {
-  if (service !== "bugs" || !asStored.some((each) => each === collection)) {
-    await bus.client.call(runtimeOperations(service).writePortable, { items: [{ collection, data }] });
-    return;
-  }
-  await db
-    .collection(collection)
-    .insertOne(data, { writeConcern: { w: 1 } })
-    .catch((error: unknown) => (isDuplicateKey(error) ? undefined : Promise.reject(error)));
-  if (collection === "origins") await reserveUpTo(db, "bugs", Number(data._id));
-}
-
 async function readAll(importing: Importing, file: ArchivedFile, settings: Settings): Promise<void> {
   const { needs } = importing;
   const { dryRun, note, folder } = settings;
   const [batch, contents]: [Of<"bug">[], Map<number, Spool>] = [[], new Map()];
   let [people, directory, line, done] = [new Map<string, string>(), await needs.directory(), 0, 0];
+  const records: Of<"record">[] = [];
   let heldBack: Of<"people"> | undefined;
 
   const parse = (value: unknown): PortableRecord => {
@@ -173,10 +163,14 @@ async function readAll(importing: Importing, file: ArchivedFile, settings: Setti
     }
     if (record.type === "bug" && batch.push(record) === BATCH_BUGS) await flush();
     if (batch.length > 0 && (record.type === "record" || record.type === "end")) await flush();
-    if (record.type === "record" && !dryRun) await importRecord(needs, record);
+    const [first] = records;
+    if (first && (record.type !== "record" || !belongTogether(first, record) || records.length === BATCH_RECORDS))
+      await importRecords(needs, records.splice(0));
+    if (record.type === "record" && !dryRun) records.push(record);
     if (record.type === "end") return;
   }
   await flush();
+  await importRecords(needs, records);
   throw new Unreadable("brokenJson", { line });
 }
 
