@@ -8,13 +8,15 @@ export interface Repeating {
   stop(): Promise<void>;
 }
 
-/** Runs `work` now, at each interval and when woken, never twice at once. A run that fails is logged once.
- * Woken, it waits `gatherMs`; woken during a run, which says that there is much to do, it waits `busyMs`. */
+/**
+ * Runs `work` now, at each interval and when woken, never twice at once. A run that fails is logged once, and tried
+ * again after `retryMs`. Woken, it waits `gatherMs`; woken during a run, which says that there is much to do, `busyMs`.
+ */
 export function repeat(
-  options: { name: string; log: Logger; everyMs: number; gatherMs?: number; busyMs?: number },
+  options: { name: string; log: Logger; everyMs: number; gatherMs?: number; busyMs?: number; retryMs?: number },
   work: () => Promise<void>,
 ): Repeating {
-  const { name, log, everyMs, gatherMs = 0, busyMs = gatherMs } = options;
+  const { name, log, everyMs, gatherMs = 0, busyMs = gatherMs, retryMs = everyMs } = options;
   let timer: NodeJS.Timeout | undefined;
   let running: Promise<void> | undefined;
   let woken = false;
@@ -42,7 +44,8 @@ export function repeat(
       failing = true;
     }
     running = undefined;
-    runAfter(woken && !failing ? busyMs : everyMs);
+    if (failing) runAfter(retryMs);
+    else runAfter(woken ? busyMs : everyMs);
   }
 
   runAfter(0);

@@ -99,7 +99,7 @@ export async function runService<Needs>(
 
     // Those who ask while a reading is under way share the next one.
     const readHead = together<void, number>(async (askers) => {
-      await positionEvents(db);
+      if (await positionEvents(db)) relay.wake();
       return Array(askers.length).fill(await lastPosition(db));
     });
     const consumers = new Map<string, RunningConsumer>();

@@ -55,6 +55,8 @@ export interface RunningConsumer {
 
 const BACK_OFF_MS = [200, 1_000, 5_000, 15_000, 60_000];
 const OUTAGE_RETRY_MS = 1_000;
+/** Between attempts to read a stream that is not there. */
+const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [200, 2_000];
 
 export function startConsumer(
   { service, db, bus, log }: { service: ServiceName; db: Database; bus: Bus; log: Logger },
@@ -66,7 +68,8 @@ export function startConsumer(
   const manager = () => jetstreamManager(bus.nats, { checkAPI: false });
   let joined: { consumer: Consumer; checkpoint: Checkpoint } | undefined;
   let batch: ConsumerMessages | undefined;
-  let stopped = false;
+  const stopping = new AbortController();
+  const { signal } = stopping;
 
   async function join(): Promise<NonNullable<typeof joined>> {
     const checkpoint = await readCheckpoint(db, name);
@@ -120,11 +123,11 @@ export function startConsumer(
     joined ??= await join();
     const current = joined;
     batch = await current.consumer.fetch({ max_messages: 100, expires: 2_000 });
-    if (stopped || joined !== current) batch.stop();
+    if (signal.aborted || joined !== current) batch.stop();
     const begun = new Set<Promise<unknown>>();
     for await (const message of batch) {
       const isWanted = types?.some(({ subject }) => subject === message.subject) ?? true;
-      if (stopped) message.nak();
+      if (signal.aborted) message.nak();
       else if (!isWanted || message.seq <= current.checkpoint.position) message.ack();
       else {
         // An event that can be neither handled nor parked comes again by itself.
@@ -139,13 +142,17 @@ export function startConsumer(
   }
 
   const running = (async () => {
-    while (!stopped) {
-      await takeBatch().catch(async (err: unknown) => {
+    for (let pause = FIRST_PAUSE_MS; !signal.aborted; ) {
+      try {
+        await takeBatch();
+        pause = FIRST_PAUSE_MS;
+      } catch (err) {
         // Usual at a first start, and after NATS lost its storage: the source has yet to create the stream.
         log.debug({ err, consumer: name }, "Cannot read events now");
         joined = undefined;
-        if (!stopped) await sleep(300);
-      });
+        await sleep(pause, null, { signal }).catch(() => {});
+        pause = Math.min(pause * 1.3, LONGEST_PAUSE_MS);
+      }
     }
   })();
 
@@ -181,7 +188,7 @@ export function startConsumer(
       rejoin();
     },
     async stop() {
-      stopped = true;
+      stopping.abort();
       batch?.stop();
       await running;
     },

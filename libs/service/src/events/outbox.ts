@@ -113,9 +113,11 @@ export function oldestPending(db: Database): Promise<{ time: string } | null> {
 /**
  * Numbers the committed events that have no position yet. Doing so after their commit is what keeps a reader's
  * cursor from passing an event that commits late. The unique index makes instances that race take turns.
+ * Answers whether any were waiting.
  */
-export async function positionEvents(db: Database): Promise<void> {
-  let more = Boolean(await oldestPending(db));
+export async function positionEvents(db: Database): Promise<boolean> {
+  if (!(await oldestPending(db))) return false;
+  let more = true;
   while (more) {
     more = await inTransaction(db, async (session) => {
       const pending = await outboxOf(db)
@@ -133,6 +135,7 @@ export async function positionEvents(db: Database): Promise<void> {
       return pending.length === BATCH;
     });
   }
+  return true;
 }
 
 /** A service's own events after a position, in order. */

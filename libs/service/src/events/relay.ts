@@ -73,11 +73,13 @@ export function startRelay(
     return events.length === BATCH;
   }
 
-  const relay = repeat({ name: "Relaying events", log, everyMs: 1_000, gatherMs: 10, busyMs: 80 }, async () => {
+  // Each commit wakes it. The interval is only for what another instance left behind as it died.
+  const pace = { everyMs: CHECK_STREAM_MS, retryMs: 1_000, gatherMs: 10, busyMs: 80 };
+  const relay = repeat({ name: "Relaying events", log, ...pace }, async () => {
     await positionEvents(db);
     if (!bus.isConnected()) return;
     try {
-      if (Date.now() - checkedAt > CHECK_STREAM_MS) {
+      if (Date.now() - checkedAt >= CHECK_STREAM_MS) {
         published = await checkStream();
         checkedAt = Date.now();
       }

@@ -78,7 +78,7 @@ export function startSender(sources: Sources, transport: Transport, bugEvents: R
   }
 
   let stopping = false;
-  const sender = repeat({ name: "Sending mail", log, everyMs: 500 }, async () => {
+  const sender = repeat({ name: "Sending mail", log, everyMs: 1_000 }, async () => {
     while (!stopping && bus.isConnected() && (await outages.isOver())) {
       const claimed = await claim();
       for (const delivery of claimed) {
