@@ -247,6 +247,8 @@ test("the copy is rebuilt on request, and from nothing when its database and NAT
 });
 
 test("notes that may be stale are refused", async () => {
+  // Filling the stream again dropped the cached catalog. Without one, the refusal would be for that.
+  await ok(notes({}));
   await site.stopService("bugs");
   expect((await notes({})).body).toMatchObject({ status: 503, code: "reportsBehind" });
 });
