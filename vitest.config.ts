@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { LongestFirst } from "./test/harness/longest-first.ts";
 
 export default defineConfig({
   test: {
@@ -7,6 +8,7 @@ export default defineConfig({
     setupFiles: "test/harness/file-setup.ts",
     // Each worker runs whole sites, with their servers and often a browser.
     maxWorkers: 3,
+    sequence: { sequencer: LongestFirst },
     // Loading the services anew for each file would take longer than most files do.
     isolate: false,
     testTimeout: 60_000,

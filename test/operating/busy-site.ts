@@ -58,7 +58,10 @@ export async function startReplicatedSite({ replicas, members }) {
     await ok(
       admin().post("/users", { login, email: `${login}@example.test`, password: "long enough", role: "developer" }),
     );
-  return { mongodb, nats, mailbox, of, admin, sam: await signIn({ login: "sam", password: "long enough" }) };
+  const sam = await signIn({ login: "sam", password: "long enough" });
+  // Left to the harness, a server that was started again would end first, and each service would wait for it.
+  const stopServices = () => Promise.all(instances.map((instance) => instance.stop()));
+  return { mongodb, nats, mailbox, of, admin, sam, stopServices };
 }
 
 /** Clients that file, comment and edit without a break, and send each change again until it is acknowledged. */

@@ -22,6 +22,7 @@ test("writes go on when the leader of three MongoDB members and of three NATS no
   await writers.stop();
   const repeats = await expectNothingLost(site, writers);
   expect(repeats).toBeLessThanOrEqual(2 * rounds);
+  await site.stopServices();
   if (rounds > 1)
     console.log({ changes: writers.acknowledged.length, retries: writers.failures.length, repeats, seconds });
 });

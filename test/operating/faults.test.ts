@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { serviceNames } from "@lacewing/contracts";
-import { beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test } from "vitest";
 import { randomFrom } from "../bench/made-up-text.ts";
 import { expectNothingLost, startReplicatedSite, startWriting } from "./busy-site.ts";
 
@@ -13,6 +13,11 @@ beforeAll(async () => {
   site = await startReplicatedSite({ replicas: 2, members: 1 });
   writers = startWriting(site, seed);
   await writers.goesOn();
+});
+
+afterAll(async () => {
+  await writers?.stop();
+  await site?.stopServices();
 });
 
 test("a rolling restart fails no request", { timeout }, async () => {
