@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, statfsSync } from "node:fs";
 import { createServer } from "node:http";
@@ -24,8 +25,17 @@ function scratchFolder() {
   return runsPrograms && Math.min(bavail * bsize, freemem()) > 12 * 2 ** 30 ? memory : tmpdir();
 }
 
+/**
+ * Under Linux's batch policy, which every child inherits, a server that is sent a message no longer interrupts the
+ * sender. On two busy cores that saves an eighth of a run. Where there is no `chrt`, nothing changes.
+ */
+function runAsBatch() {
+  spawnSync("chrt", ["--batch", "--all-tasks", "--pid", "0", String(process.pid)]);
+}
+
 /** One MongoDB serves the whole run. Each site has databases of its own in it. */
 export default async function setup(project) {
+  runAsBatch();
   const folder = realpathSync(mkdtempSync(join(scratchFolder(), "lacewing-test-")));
   const removeFolder = () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   process.once("exit", removeFolder);
