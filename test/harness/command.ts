@@ -3,6 +3,12 @@ import { join } from "node:path";
 import { product } from "@lacewing/service/boot";
 import { endWithFile } from "./leftovers.ts";
 
+// A group of its own would otherwise shield a command from the Ctrl-C that ends a test run.
+const running = new Set();
+process.once("exit", () => {
+  for (const child of running) child.kill("SIGTERM");
+});
+
 /**
  * Starts the built `lacewing` command, in a process group of its own as a shell would.
  * `program` puts another command line, such as npm's, in its place.
@@ -28,10 +34,8 @@ export function launchCommand(args, { env = {}, cwd = product.root, program, inp
     child.once("error", reject);
     child.once("close", (code, signal) => resolve({ code, signal, ...printed }));
   });
-  // Its own group would otherwise shield it from the Ctrl-C that ends a test run.
-  const terminate = () => child.kill("SIGTERM");
-  process.once("exit", terminate);
-  child.once("close", () => process.off("exit", terminate));
+  running.add(child);
+  child.once("close", () => running.delete(child));
 
   /** The match, once the command has printed it. Rejects with all that it printed if it ends first. */
   function waitFor(pattern) {
@@ -48,7 +52,7 @@ export function launchCommand(args, { env = {}, cwd = product.root, program, inp
   }
 
   const stop = endWithFile(() => {
-    terminate();
+    child.kill("SIGTERM");
     return ended;
   });
   return { pid: child.pid, child, printed, ended, waitFor, stop };
