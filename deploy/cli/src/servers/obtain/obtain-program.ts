@@ -2,6 +2,7 @@ import { rename } from "node:fs/promises";
 import { join } from "node:path";
 import { StartError } from "@lacewing/service/boot";
 import { reasonOf } from "../../reason-of.ts";
+import { installFromCondaForge } from "./conda-forge.ts";
 import { cacheFolder, findInCache, findOnPath, versionOf } from "./find-programs.ts";
 import { fetchPinnedPackage, findPip, pinnedPackagesFit } from "./pinned-package.ts";
 import type { Obtained, ObtainOptions, Program } from "./program.ts";
@@ -18,7 +19,7 @@ async function findExisting(program: Program, { env }: ObtainOptions): Promise<O
 
 /** Leaves a program that runs here at `target`, or throws with every reason why not. */
 async function download(program: Program, target: string, options: ObtainOptions): Promise<string> {
-  const { title, command, pinned, vendor, urlVariable } = program;
+  const { title, command, conda, pinned, vendor, urlVariable } = program;
   const reasons: string[] = [];
   const remedies = [`put ${command} on PATH`, `set ${urlVariable} to a server of your own`];
   function fail(source: string, error: unknown): never {
@@ -26,6 +27,20 @@ async function download(program: Program, target: string, options: ObtainOptions
     throw new StartError(
       [`${title} could not be obtained.`, ...lines, `You can ${remedies.join(", or ")}.`].join("\n"),
     );
+  }
+
+  const [micromamba] = findOnPath("micromamba", options.env);
+  if (micromamba && conda && program.accepts(conda.version)) {
+    options.report(`Installing ${title} ${conda.version} from conda-forge (only this once)…`);
+    try {
+      return await installFromCondaForge(micromamba, { ...conda, command }, target, options);
+    } catch (error) {
+      // A host may have micromamba for other channels, and no way to this one.
+      options.signal.throwIfAborted();
+      const reason = `conda-forge's ${conda.version}: ${reasonOf(error)}.`;
+      reasons.push(reason);
+      options.report(reason);
+    }
   }
 
   if (pinnedPackagesFit && program.accepts(pinned.version)) {
@@ -52,7 +67,7 @@ async function download(program: Program, target: string, options: ObtainOptions
     .catch((error: unknown) => fail(`The vendor's ${vendor.version}`, error));
 }
 
-/** The first that fits: a program on PATH, one in the user's cache, the pinned package, the vendor's download. */
+/** The first that fits: a program on PATH or in the cache, conda-forge's, the pinned package, the vendor's download. */
 export async function obtainProgram(program: Program, options: ObtainOptions): Promise<Obtained> {
   const existing = await findExisting(program, options);
   if (existing) return existing;

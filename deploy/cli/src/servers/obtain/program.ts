@@ -1,3 +1,8 @@
+export interface CondaPackage {
+  name: string;
+  version: string;
+}
+
 /** A server's program, and the ways to get it. */
 export interface Program {
   title: string;
@@ -5,6 +10,8 @@ export interface Program {
   command: string;
   /** Whether a copy that is already there will do. */
   accepts(version: string): boolean;
+  /** conda-forge's build, where it has one. */
+  conda?: CondaPackage;
   /** A wheel that holds the program for Linux x64. */
   pinned: { version: string; requirement: string; platform: string; sha256: string };
   vendor: {
