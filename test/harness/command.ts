@@ -15,9 +15,11 @@ process.once("exit", () => {
  */
 export function launchCommand(args, { env = {}, cwd = product.root, program, input } = {}) {
   const [file, ...first] = program ?? [process.execPath, join(product.root, "deploy/cli/bin/lacewing.js")];
+  // The command reaches only loopback here, and reading extra authorities adds a tenth to its start. npm needs them.
+  const inherited = program ? process.env : { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   const child = spawn(file, [...first, ...args], {
     cwd,
-    env: { ...process.env, ...env },
+    env: { ...inherited, ...env },
     detached: true,
     stdio: [input ? "pipe" : "ignore", "pipe", "pipe"],
   });
