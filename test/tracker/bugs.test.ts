@@ -185,6 +185,26 @@ describe("comments", () => {
     expect((await ok(customer.get(`${path}/versions`))).items.map(({ text }) => text)).toEqual(["harmless"]);
   });
 
+  test("so does a text that was edited in while its comment was still public", async () => {
+    const { id } = await file(developer);
+    const comment = await ok(customer.post(`/bugs/${id}/comments`, { text: "It fails" }));
+    const path = `/bugs/${id}/comments/${comment.id}`;
+    await ok(customer.patch(path, { text: "It fails with my password" }));
+    for (const edit of [{ private: true }, { text: "It fails at sign-in" }, { private: false }])
+      await ok(manager.patch(path, edit));
+    const textsFor = async (person) => (await ok(person.get(`${path}/versions`))).items.map(({ text }) => text);
+    expect(await textsFor(guest)).toEqual(["It fails at sign-in", "It fails"]);
+    expect(await textsFor(developer)).toContain("It fails with my password");
+  });
+
+  test("and one that is replaced and hidden in one edit", async () => {
+    const { id } = await file(developer);
+    const comment = await ok(customer.post(`/bugs/${id}/comments`, { text: "my password" }));
+    const path = `/bugs/${id}/comments/${comment.id}`;
+    for (const edit of [{ text: "harmless", private: true }, { private: false }]) await ok(manager.patch(path, edit));
+    expect((await ok(guest.get(`${path}/versions`))).items.map(({ text }) => text)).toEqual(["harmless"]);
+  });
+
   test("what a developer hid, its author still sees but cannot publish again", async () => {
     const { id } = await file(developer);
     const comment = await ok(customer.post(`/bugs/${id}/comments`, { text: "my password" }));

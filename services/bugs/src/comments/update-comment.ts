@@ -41,6 +41,9 @@ async function keepVersions(
   });
   const first = old.comment.editedAt ? [] : [version(old.author, old.at, old.comment)];
   await CommentVersions(db).insertMany([...first, version(editor, now.editedAt ?? old.at, now)], { session });
+  // The replaced text was stored with the mark that its comment had when it was written.
+  if (old.comment.private || now.private)
+    await CommentVersions(db).updateMany({ comment: old._id, text: old.comment.text }, { private: true }, { session });
 }
 
 export async function updateComment(
