@@ -28,6 +28,9 @@ function mongodArguments(folder: string, port: number): string[] {
     ["--replSet", REPLICA_SET],
     ["--keyFile", join(folder, "keyfile")],
     ["--wiredTigerCacheSizeGB", String(cacheGigabytes())],
+    // A new bug touches pages all over the word indexes. At the usual 5% of the cache they are written out again and
+    // again between checkpoints. The journal, not this, makes a write durable.
+    ["--wiredTigerEngineConfigString", "eviction_dirty_target=25,eviction_dirty_trigger=40"],
     ["--oplogSize", "990"],
     ["--quiet"],
     ["--setParameter", "diagnosticDataCollectionEnabled=false"],
