@@ -52,8 +52,11 @@ export async function startReplicaSet(size) {
   const first = await MongoClient.connect(`mongodb://${hosts[0]}/?directConnection=true`);
   const replSetInitiate = { _id: "faults", members: hosts.map((host, _id) => ({ _id, host })) };
   await patiently(() => first.db("admin").command({ replSetInitiate }));
-  await patiently(() => first.db("admin").command({ createUser: "root", pwd: "root", roles: ["root"] }));
   await first.close();
+  // Any member can win the first election.
+  const set = await patiently(() => MongoClient.connect(`mongodb://${hosts}/?replicaSet=faults`));
+  await patiently(() => set.db("admin").command({ createUser: "root", pwd: "root", roles: ["root"] }));
+  await set.close();
   const url = `mongodb://root:root@${hosts}/faults?replicaSet=faults&authSource=admin`;
 
   async function leader() {
