@@ -1,24 +1,17 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
 import { obtainProgram } from "../../deploy/cli/src/servers/index.ts";
 import { mongodbProgram } from "../../deploy/cli/src/servers/mongodb/mongodb-program.ts";
-import { temporaryFolder } from "../harness/index.ts";
+import { temporaryFolder, writeFiles } from "../harness/index.ts";
 import { programPath } from "../harness/programs.ts";
 import { sha256, standIn, startVendorMirror } from "./vendor-mirror.ts";
 
 const micromamba = programPath("micromamba");
 const { version } = mongodbProgram({ folder: "" }).conda;
 const working = standIn("/bin/false", version);
-
-function writeFiles(folder, files) {
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, path)), { recursive: true });
-    writeFileSync(join(folder, path), content, { mode: 0o755 });
-  }
-}
 
 /** A folder laid out as a mirror of conda-forge, whose one package holds `mongod`. Without that it has no package. */
 function buildMirror(mongod) {
@@ -29,6 +22,7 @@ function buildMirror(mongod) {
     "info/index.json": JSON.stringify(index),
     "info/files": "bin/mongod\n",
   });
+  chmodSync(join(source, "bin/mongod"), 0o755);
   const name = `mongodb-${version}-0.tar.bz2`;
   execFileSync("python3", ["-m", "tarfile", "-c", name, "bin", "info"], { cwd: source });
   const archive = readFileSync(join(source, name));
