@@ -37,6 +37,10 @@ export function visibleProducts(caller: Caller, catalog: Catalog): Product[] {
   return catalog.products.filter((product) => canSeeProduct(caller, product));
 }
 
+export function seesEveryProduct(caller: Caller, catalog: Catalog): boolean {
+  return catalog.products.every((product) => canSeeProduct(caller, product));
+}
+
 export function canFileIn(caller: Caller, product: Product): boolean {
   const least = product.readOnly ? "manager" : "customer";
   return canSeeProduct(caller, product) && product.openForBugs && isAtLeast(roleIn(caller, product.id), least);

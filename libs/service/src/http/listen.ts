@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, IncomingMessage, type ServerOptions, ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { networkInterfaces } from "node:os";
 import express, { type Express, type Router } from "express";
@@ -26,13 +26,26 @@ function reachableHost(host: string): string {
   return own.find((each) => each?.family === "IPv4" && !each.internal)?.address ?? "127.0.0.1";
 }
 
+/**
+ * Express gives each request and response its own prototypes, and V8 is slow with an object whose prototype has changed.
+ * Those that are made from these classes have them from the start.
+ */
+function classesFor(app: Express): ServerOptions {
+  class Request extends IncomingMessage {}
+  class Response<Incoming extends IncomingMessage> extends ServerResponse<Incoming> {}
+  app.request = Object.setPrototypeOf(Request.prototype, app.request);
+  app.response = Object.setPrototypeOf(Response.prototype, app.response);
+  return { IncomingMessage: Request, ServerResponse: Response };
+}
+
 /** `variables` name the settings to mention when the address cannot be had. */
 export async function listen(
   app: Express,
   at: { host: string; port: number; variables: { host: string; port: string } },
 ): Promise<{ url: string; close(): Promise<void> }> {
   // A 4,000-character query must fit in an address, and a large upload may take an hour.
-  const server = createServer({ maxHeaderSize: 128 * 1_024, requestTimeout: 0, headersTimeout: 60_000 }, app);
+  const limits = { maxHeaderSize: 128 * 1_024, requestTimeout: 0, headersTimeout: 60_000 };
+  const server = createServer({ ...limits, ...classesFor(app) }, app);
   server.keepAliveTimeout = 65_000;
   server.setTimeout(10 * 60_000);
   try {

@@ -1,4 +1,4 @@
-import { type Filter, type Viewer, visibleBugs, visibleProducts } from "@lacewing/access";
+import { type Filter, seesEveryProduct, type Viewer, visibleBugs } from "@lacewing/access";
 import {
   bindQuery,
   type Lookup,
@@ -66,7 +66,7 @@ export async function planSearch(db: Database, viewer: Viewer, q: string): Promi
   return {
     asked: await toFilter(condition, generously),
     visible: visibleBugs(viewer.caller, viewer.catalog),
-    seesEveryProduct: visibleProducts(viewer.caller, viewer.catalog).length === viewer.catalog.products.length,
+    seesEveryProduct: seesEveryProduct(viewer.caller, viewer.catalog),
     sort,
     hasWords: lookups.some(({ kind }) => kind === "text"),
     confirm: phrases.length > 0 ? confirm : undefined,

@@ -1,4 +1,4 @@
-import { type Filter, type Viewer, visibleBugs, visibleProducts } from "@lacewing/access";
+import { type Filter, seesEveryProduct, type Viewer, visibleBugs } from "@lacewing/access";
 import type { BugRecord, ops, RequestOf } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
 import { asRecord, Bugs } from "../../bugs/bug-model.ts";
@@ -39,14 +39,16 @@ export async function findSimilar(
 ): Promise<BugRecord[]> {
   const weights = leadingTerms(profileOf(summary, description));
   if (weights.size === 0) return [];
-  const products = visibleProducts(caller, catalog).map(({ id }) => id);
+  const visible = visibleBugs(caller, catalog);
+  // Checking each index entry's product adds half to the time.
+  const products = seesEveryProduct(caller, catalog) ? {} : { product: visible.product };
   const { total, byTerm } = await readPostings(db, [...weights.keys()], products);
   const worths = new Map(
     [...byTerm].map(([term, { frequency }]) => [term, worthOf(weights.get(term) ?? 0, frequency, total)]),
   );
 
   function read<Shape extends object>(ids: number[], projection: object): Promise<Shape[]> {
-    const filter: Filter = { _id: { $in: ids }, ...visibleBugs(caller, catalog) };
+    const filter: Filter = { _id: { $in: ids }, ...visible };
     return Bugs(db).collection.find<Shape>(filter, { projection, hint: "_id_", batchSize: 1_000 }).toArray();
   }
   const candidates = [...candidatesOf(byTerm, worths, "open"), ...candidatesOf(byTerm, worths, "restricted")];

@@ -1,3 +1,4 @@
+import type { Filter } from "@lacewing/access";
 import type { Database } from "@lacewing/service";
 import { Bugs } from "../../bugs/bug-model.ts";
 
@@ -24,10 +25,10 @@ function estimateFrequency(newestFirst: number[], oldest: number): number {
 }
 
 /** A restricted bug's number is negated, so that one list says both. */
-function stagesFor(term: string, products: string[], limit: number): object[] {
+function stagesFor(term: string, products: Filter, limit: number): object[] {
   const signed = { $cond: ["$restricted", { $subtract: [0, "$_id"] }, "$_id"] };
   return [
-    { $match: { terms: term, product: { $in: products } } },
+    { $match: { terms: term, ...products } },
     { $sort: { _id: -1 } },
     { $limit: limit },
     { $group: { _id: { $literal: term }, ids: { $push: signed } } },
@@ -38,7 +39,7 @@ function stagesFor(term: string, products: string[], limit: number): object[] {
 export async function readPostings(
   db: Database,
   terms: string[],
-  products: string[],
+  products: Filter,
 ): Promise<{ total: number; byTerm: Map<string, Postings> }> {
   const bugs = Bugs(db).collection;
   const limit = Math.min(MOST_PER_TERM, Math.floor(BUDGET / terms.length));
