@@ -60,6 +60,27 @@ test("the sweep finds a fault that is planted in a page", async () => {
   );
 });
 
+test.each([
+  ["its colour", "color: #888", "background: #999"],
+  ["what is behind it", "", "background: color-mix(in srgb, currentColor 80%, gray)"],
+  ["being faded", "", "opacity: 0.2"],
+])("the sweep finds text that is too faint through %s, in a page that has passed", async (_, own, around) => {
+  const page = await visit(null);
+  await page.goto(`${site.url}/login`);
+  expect(await faultsOf(page)).toEqual([]);
+  await page.evaluate(
+    (styles) => {
+      const [text, box] = ["p", "div"].map((tag, n) =>
+        Object.assign(document.createElement(tag), { style: styles[n] }),
+      );
+      text.textContent = "Hard to read";
+      document.querySelector("main").appendChild(box).append(text);
+    },
+    [own, around],
+  );
+  expect(await faultsOf(page)).toEqual(Array(4).fill(expect.stringContaining("color-contrast")));
+});
+
 test("no page of a signed-in person has a serious or critical violation", { timeout: 900_000 }, async () => {
   const more = [
     "/bugs/new?product=WEB",
