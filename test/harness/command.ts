@@ -9,12 +9,15 @@ process.once("exit", () => {
   for (const child of running) child.kill("SIGTERM");
 });
 
+// Node 20 spends a quarter of a start on optimising the code that loads modules. With this it waits for hotter code.
+const node = [process.execPath, ...(process.version.startsWith("v20.") ? ["--interrupt-budget=2000000"] : [])];
+
 /**
  * Starts the built `lacewing` command, in a process group of its own as a shell would.
  * `program` puts another command line, such as npm's, in its place.
  */
 export function launchCommand(args, { env = {}, cwd = product.root, program, input } = {}) {
-  const [file, ...first] = program ?? [process.execPath, join(product.root, "deploy/cli/bin/lacewing.js")];
+  const [file, ...first] = program ?? [...node, join(product.root, "deploy/cli/bin/lacewing.js")];
   // The command reaches only loopback here, and reading extra authorities adds a tenth to its start. npm needs them.
   const inherited = program ? process.env : { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   const child = spawn(file, [...first, ...args], {

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { closest } from "fastest-levenshtein";
-import { parse } from "yaml";
 import { z } from "zod";
 import { StartError } from "../start-error.ts";
 import { decodeText } from "./decode-text.ts";
+import { parseYaml } from "./parse-yaml.ts";
 import { type Settings, settingsSchema } from "./settings-schema.ts";
 import { chainEntry } from "./sign-in-settings.ts";
 
@@ -18,7 +18,7 @@ function readSettingsFile(file: string): Record<string, unknown> {
   if (!existsSync(file)) return {};
   let content: unknown;
   try {
-    content = parse(decodeText(readFileSync(file)));
+    content = parseYaml(decodeText(readFileSync(file)));
   } catch (error) {
     // The first line has the position. The rest quotes the file, which may hold a password.
     const reason = (error instanceof Error ? error.message : String(error)).split("\n")[0]?.replace(/:$/, "");

@@ -1,13 +1,13 @@
 import { logLevels, roles } from "@lacewing/contracts";
-import { parse } from "yaml";
 import { z } from "zod";
+import { parseYaml } from "./parse-yaml.ts";
 
 /** A variable holds a list or a map as it would stand on one line of `lacewing.yaml`, with or without the brackets. */
 export function fromVariable(open: string, close: string): (value: unknown) => unknown {
   return (value) => {
     if (typeof value !== "string") return value;
     try {
-      return parse(value.trimStart().startsWith(open) ? value : `${open}${value}${close}`, { logLevel: "error" });
+      return parseYaml(value.trimStart().startsWith(open) ? value : `${open}${value}${close}`, { logLevel: "error" });
     } catch {
       return value;
     }

@@ -6,7 +6,6 @@ import { readJson } from "./json/read-json.ts";
 import { decodeStream } from "./reading/decode-stream.ts";
 import type { ArchivedFile } from "./reading/read-archive.ts";
 import { peek } from "./reading/unpack.ts";
-import { readTable } from "./table/read-table.ts";
 
 const PACKED = /\.(xz|bz2|7z|zst|rar)$/i;
 
@@ -31,7 +30,7 @@ export async function* readExport(given: ArchivedFile, reading: Reading): AsyncI
     const file = await peek(given);
     const form = formOf(file.head);
     const texts = (): AsyncIterable<string> => decodeStream(file.bytes, options.encoding, note);
-    if (form === "table") yield* readTable(file, reading);
+    if (form === "table") yield* (await import("./table/read-table.ts")).readTable(file, reading);
     else if (form === "json") yield* readJson(texts(), reading);
     else if (form !== "xml") note("skipped", "notAnExport");
     else

@@ -3,8 +3,6 @@ import { createReadStream, createWriteStream } from "node:fs";
 import { basename } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
-import { extract } from "tar-stream";
-import yauzl from "yauzl";
 
 export async function checkSha256(file: string, expected: string): Promise<void> {
   const hash = createHash("sha256");
@@ -16,6 +14,7 @@ export async function checkSha256(file: string, expected: string): Promise<void>
 
 /** Only the one file is taken, to a place of our choosing, so the paths in an archive decide nothing. */
 export async function extractFromZip(archive: string, command: string, target: string): Promise<void> {
+  const { default: yauzl } = await import("yauzl");
   const zip = await yauzl.openPromise(archive, { lazyEntries: true });
   for await (const entry of zip.eachEntry()) {
     if (entry.fileName.endsWith(`/${command}`)) {
@@ -26,7 +25,7 @@ export async function extractFromZip(archive: string, command: string, target: s
 }
 
 export async function extractFromTarGz(archive: string, command: string, target: string): Promise<void> {
-  const entries = extract();
+  const entries = (await import("tar-stream")).extract();
   let found = false;
   async function take(): Promise<void> {
     for await (const entry of entries) {

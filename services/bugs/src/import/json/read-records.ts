@@ -1,4 +1,3 @@
-import { JSONParser } from "@streamparser/json";
 import { Unreadable } from "../foreign-bug.ts";
 
 export interface JsonRecord {
@@ -9,6 +8,7 @@ export interface JsonRecord {
 
 /** The items of a list, of an answer's `bugs`, `issues` or `items`, or the lines of JSON Lines, one at a time. */
 export async function* readRecords(texts: AsyncIterable<string>): AsyncIterable<JsonRecord> {
+  const { JSONParser } = await import("@streamparser/json");
   const parser = new JSONParser({ separator: "", stringBufferSize: 64 * 1_024 });
   const ready: JsonRecord[] = [];
   let [line, isWrapper] = [1, false];

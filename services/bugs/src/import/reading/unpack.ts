@@ -6,7 +6,6 @@ import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import { isProblem } from "@lacewing/contracts";
-import yauzl from "yauzl";
 import { type Note, Unreadable } from "../foreign-bug.ts";
 import { type ArchivedFile, readArchive } from "./read-archive.ts";
 
@@ -30,6 +29,7 @@ export async function peek({ name, bytes }: ArchivedFile): Promise<ArchivedFile 
 }
 
 async function* inZip(file: ArchivedFile, folder: string): AsyncIterable<ArchivedFile> {
+  const { default: yauzl } = await import("yauzl");
   const path = join(folder, randomUUID());
   try {
     await pipeline(file.bytes, createWriteStream(path));
