@@ -35,20 +35,22 @@ async function faultsOf(page) {
   return shown ? [...faults, `shows a missing value or message: ${shown}`] : faults;
 }
 
+/** Gives how many different pages it checked. Many addresses lead to the same refusal. */
 async function sweep(page, paths) {
-  let checked = 0;
+  const checked = new Set();
   for (const path of paths) {
     const answer = await page.request.get(site.url + path, { maxRedirects: 0 });
     expect(answer.status(), path).toBeLessThan(500);
-    if (!(await answer.text()).includes('<main id="main"')) continue;
+    const [main] = /<main id="main".*<\/main>/s.exec(await answer.text()) ?? [];
+    if (!main || checked.has(main)) continue;
     await page.goto(site.url + path);
     await page.evaluate(() => {
       for (const details of document.querySelectorAll("details.more")) details.open = true;
     });
     expect.soft(await faultsOf(page), path).toEqual([]);
-    checked++;
+    checked.add(main);
   }
-  return checked;
+  return checked.size;
 }
 
 test("the sweep finds a fault that is planted in a page", async () => {

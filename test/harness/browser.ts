@@ -13,6 +13,8 @@ const args = [
   "--disable-component-update",
   "--disable-sync",
   "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+  // A page is left before optimised code would have paid for its compiling.
+  "--js-flags=--no-turbofan --no-maglev",
 ];
 
 /** Playwright's `Browser`, headless. */

@@ -13,6 +13,7 @@ const env = { ...process.env, npm_config_prefer_offline: "true", npm_config_audi
 // Those of the npm that runs the tests would lead another npm back into this checkout.
 for (const name of ["npm_config_local_prefix", "npm_package_json", "INIT_CWD"]) delete env[name];
 const shell = async (command, cwd) => (await promisify(execFile)("sh", ["-ec", command], { cwd, env })).stdout.trim();
+const prefix = temporaryFolder();
 let repository;
 
 /** The checkout as it is now, committed in a repository of its own. */
@@ -47,10 +48,10 @@ async function expectWorkingSite(program, cwd) {
   expect((await command.stop()).code).toBe(0);
 }
 
+/** Each package takes the place of the one before, which spares fetching the same dependencies again. */
 async function expectInstalls(source) {
-  const folder = temporaryFolder();
-  await shell(`npm install --prefix . '${source}'`, folder);
-  await expectWorkingSite([join(folder, "node_modules/.bin/lacewing")], folder);
+  await shell(`rm -rf node_modules/lacewing; npm install --prefix . '${source}'`, prefix);
+  await expectWorkingSite([join(prefix, "node_modules/.bin/lacewing")], temporaryFolder());
 }
 
 test("an installation from the repository starts", { timeout }, () => expectInstalls(`git+file://${repository}`));
