@@ -1,3 +1,5 @@
+import { LRUCache } from "lru-cache";
+
 /** A stretch of time in milliseconds since 1970; `end` is exclusive. */
 export interface Period {
   start: number;
@@ -16,9 +18,15 @@ const namedDays = new Map([
 ]);
 const [EARLIEST, LATEST] = [Date.UTC(1000, 0), Date.UTC(9999, 0)];
 
+/** Making one takes far longer than using it, and a chart asks for each of its periods. */
+const offsetFormats = new LRUCache<string, Intl.DateTimeFormat>({
+  max: 100,
+  memoMethod: (timeZone) => new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" }),
+});
+
 /** What the zone's clocks show at an instant, as if that were UTC. */
 function clockAt(instant: number, timeZone: string): number {
-  const zone = new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" }).format(instant);
+  const zone = offsetFormats.memo(timeZone).format(instant);
   const [, sign, hours = 0, minutes = 0] = /GMT([+-])(\d\d):(\d\d)/.exec(zone) ?? [];
   return instant + (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
 }
