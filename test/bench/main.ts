@@ -96,11 +96,14 @@ function print() {
   ]);
   console.table(Object.fromEntries(rows));
   for (const [name, figure] of Object.entries(figures)) console.log(`${name}: ${figure}`);
+}
+
+function writeRates(path) {
   const rates = Object.entries(results).map(([name, { lacewing, redmine }]) => [
     name,
     { lacewing: lacewing.rate, redmine: redmine?.rate ?? null },
   ]);
-  if (json) writeFileSync(fromShell(json), `${JSON.stringify(Object.fromEntries(rates), null, 2)}\n`);
+  writeFileSync(path, `${JSON.stringify(Object.fromEntries(rates), null, 2)}\n`);
 }
 
 console.log(`${cpus().length} cores, ${cpus()[0]?.model}, Node ${process.version}`);
@@ -109,8 +112,8 @@ const sink = await startMailSink();
 try {
   if (redmine && names.length > 0) checkRedmineIsInstalled();
   mkdirSync(folder, { recursive: true });
-  await run(folder, sink);
-  print();
+  await run(folder, sink).finally(print);
+  if (json) writeRates(fromShell(json));
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, chownSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, chownSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
@@ -72,6 +72,13 @@ async function withPostgresql(folder, work) {
   return whileRunning(server, "SIGINT", () => until(() => sql(["select 1"]), server).then(() => work(port, sql)));
 }
 
+/** Redmine's error page names no cause, and its log goes with the folder. */
+function withLoggedCause(error, log) {
+  const logged = existsSync(log) ? readFileSync(log, "utf8") : "";
+  const at = logged.lastIndexOf("Completed 500");
+  return at < 0 ? error : new Error(`${error.message}\nRedmine's log: ${logged.slice(at, at + 2_000)}`);
+}
+
 /** Runs a copy of the installed Redmine in `folder`, which leaves the system's own as it is. `fill` runs the first time. */
 export function withRedmine({ folder, smtpPort, fill }, work) {
   return withPostgresql(join(folder, "postgresql"), async (databasePort, sql) => {
@@ -123,6 +130,10 @@ export function withRedmine({ folder, smtpPort, fill }, work) {
       env,
       stdio: "ignore",
     });
-    return whileRunning(puma, "SIGTERM", () => until(() => fetch(`${url}/login`), puma).then(() => work(url)));
+    try {
+      return await whileRunning(puma, "SIGTERM", () => until(() => fetch(`${url}/login`), puma).then(() => work(url)));
+    } catch (error) {
+      throw withLoggedCause(error, join(cwd, INSTANCE, "log/production.log"));
+    }
   });
 }
