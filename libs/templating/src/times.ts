@@ -23,16 +23,21 @@ let formatters = 0;
 const written = new LRUCache<string, string>({ max: 20_000 });
 
 /** `Intl` takes longer over a list's times than all else that draws its rows, and the same times come again and again. */
-function formatter(locale: string, options: Intl.DateTimeFormatOptions): (value: string) => string {
-  const [format, prefix] = [new Intl.DateTimeFormat(locale, options), `${formatters++} `];
+function remembering<Value extends string | number>(write: (value: Value) => string): (value: Value) => string {
+  const prefix = `${formatters++} `;
   return (value) => {
     let text = written.get(prefix + value);
     if (text === undefined) {
-      text = format.format(new Date(value));
+      text = write(value);
       written.set(prefix + value, text);
     }
     return text;
   };
+}
+
+function formatter(locale: string, options: Intl.DateTimeFormatOptions): (value: string) => string {
+  const format = new Intl.DateTimeFormat(locale, options);
+  return remembering((value: string) => format.format(new Date(value)));
 }
 
 function createTimes(language: string, timeZone: string, format: TimeFormat): Times {
@@ -48,6 +53,11 @@ function createTimes(language: string, timeZone: string, format: TimeFormat): Ti
   const plainDay = formatter(locale, { ...day, timeZone: "UTC" });
   const withoutZone = formatter(locale, clock);
   const relativeFormat = new Intl.RelativeTimeFormat(language, { numeric: "auto" });
+  const units = UNITS.map(([unit, size]) => ({
+    size,
+    write: remembering((count: number) => relativeFormat.format(count, unit)),
+  }));
+  const now = relativeFormat.format(0, "second");
   const date = (value: string): string => (value.length === 10 ? plainDay : dayOfInstant)(value);
 
   return {
@@ -57,8 +67,8 @@ function createTimes(language: string, timeZone: string, format: TimeFormat): Ti
       if (format !== "relative") return withoutZone(instant);
       const ahead = Date.parse(instant) - Date.now();
       if (Math.abs(ahead) > MONTH_MS) return date(instant);
-      const [unit, size] = UNITS.find(([, ms]) => Math.abs(ahead) >= ms) ?? ["second", Number.POSITIVE_INFINITY];
-      return relativeFormat.format(Math.trunc(ahead / size), unit);
+      const unit = units.find(({ size }) => Math.abs(ahead) >= size);
+      return unit ? unit.write(Math.trunc(ahead / unit.size)) : now;
     },
   };
 }
