@@ -72,8 +72,8 @@ export async function measure(tracker, name, { seconds, sink }) {
   }
 
   const ways = tracker.headersFor(name);
-  // Warming up. Writes have far more of the indexes to bring into the database's cache.
-  await run(ways[0], { connections: 8, seconds: isWrite ? 3 * seconds : seconds });
+  // Warming up: rates go on rising while code is compiled and the database fills its cache.
+  await run(ways[0], { connections: 8, seconds: 3 * seconds });
   const alone = await run(ways[0], { connections: 1, seconds: seconds / 2 });
   const together = [];
   for (const headers of ways) together.push(await run(headers, { connections: 8 }));
