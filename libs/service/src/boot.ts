@@ -8,3 +8,4 @@ export { type ChainEntry, chainEntry, defaultChain } from "./settings/sign-in-se
 export { extensionNames, foldersIn, statOf } from "./site-folder.ts";
 export { StartError } from "./start-error.ts";
 export { startTelemetry } from "./telemetry/start-telemetry.ts";
+export { type RestartLimit, TimeLimitError, withinTime } from "./within-time.ts";

@@ -30,4 +30,3 @@ export { createLogger, type Logger } from "./telemetry/logger.ts";
 export { readStatuses, recordOperation, reportStatus, serveMetrics, signInFailures } from "./telemetry/metrics.ts";
 export { currentTrace, inSpan } from "./telemetry/spans.ts";
 export { together } from "./together.ts";
-export { withinTime } from "./within-time.ts";

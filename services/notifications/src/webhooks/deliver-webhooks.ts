@@ -1,13 +1,21 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { events, isProblem, ops } from "@lacewing/contracts";
 import { join as joinNodes, parseQuery, printQuery, termOf } from "@lacewing/query";
-import { cached, guardedRequest, isDatabaseDown, type Repeating, type Runtime, repeat } from "@lacewing/service";
+import {
+  cached,
+  guardedRequest,
+  isDatabaseDown,
+  type Repeating,
+  type Runtime,
+  repeat,
+  withinTime,
+} from "@lacewing/service";
 import { Webhook as Signer } from "standardwebhooks";
 import { reasonOf } from "../transport/transport.ts";
 import { type StoredDelivery, type StoredWebhook, WebhookDeliveries, Webhooks } from "./webhook-model.ts";
 
-const PATIENCE_MS = 15_000;
-const LEASE_MS = 2 * PATIENCE_MS;
+const PATIENCE_SECONDS = 15;
+const LEASE_MS = 2 * PATIENCE_SECONDS * 1_000;
 const KEPT_MS = 30 * 86_400_000;
 /** The pause after each failed attempt. Together they are about three days. */
 const BACK_OFF_SECONDS = [1, 5, 30, 300, 1_800, 7_200, 18_000, 36_000, 86_400, 86_400];
@@ -76,11 +84,15 @@ async function attempt(
     error: null,
   };
   try {
-    const request = { headers, body, signal: AbortSignal.any([stopping, AbortSignal.timeout(PATIENCE_MS)]) };
-    const response = await guardedRequest(new URL(webhook.url), request, runtime.settings.allowedAddresses);
+    const post = (signal: AbortSignal) =>
+      guardedRequest(new URL(webhook.url), { headers, body, signal }, runtime.settings.allowedAddresses);
+    const response = await withinTime(PATIENCE_SECONDS, post, stopping);
+    // The body is not read, so a receiver cannot hold the call by sending it slowly.
     outcome.status = response.destroy().statusCode ?? 0;
     if (outcome.status >= 200 && outcome.status < 300) return { ...outcome, state: "sent", expiresAt: after(KEPT_MS) };
   } catch (error) {
+    // A call that we broke off ourselves uses up none of the receiver's attempts.
+    if (stopping.aborted) return { attempts: delivery.attempts };
     outcome.error = reasonOf(error);
   }
   const pause = BACK_OFF_SECONDS[delivery.attempts];
