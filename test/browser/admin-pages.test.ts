@@ -108,6 +108,7 @@ test("a rule is added, explained, moved and removed", async () => {
   expect(await explain()).toMatch(/^Allowed .*Developers and managers may change anything/);
   await inMain("P1 is for managers");
   await press(page, "Delete");
+  expect(await textOf(page)).toContain("Developers and managers may change anything");
   expect(await textOf(page)).not.toContain("P1 is for managers");
 });
 

@@ -108,8 +108,11 @@ test("a bug's XML is read back by another site, and holds only what its reader m
       comment: { text: "Between us", private: true },
     }),
   );
-  for (const type of ["xml", "json"])
-    expect(String((await customer.page(`/bugs/1?ctype=${type}`)).bytes)).not.toContain("Between us");
+  for (const type of ["xml", "json"]) {
+    const text = String((await customer.page(`/bugs/1?ctype=${type}`)).bytes);
+    expect(text).toContain("**One**");
+    expect(text).not.toContain("Between us");
+  }
   expect((await developer.page("/bugs/1?ctype=json")).body.comments.map(({ text }) => text)).toEqual([
     "**One**\n<two>",
     "Between us",

@@ -150,7 +150,7 @@ test("a person's own language wins, in errors and in mail too", async () => {
 });
 
 test("projman's page is for its group, and sets the default of its field", async () => {
-  expect(await html(developer, "/")).not.toContain("Projects");
+  expect(await ok(developer.page("/"))).not.toContain("Projects");
   expect((await developer.page("/extensions/projman/projects")).status).toBe(403);
   const page = await visit(manager);
   await follow(page, "Projects");
@@ -176,7 +176,9 @@ test("hooks give defaults, refuse, allow and deny, and hear of changes", async (
   expect(
     (await failure(developer.patch("/bugs/1", { deadline: "2030-01-01" }), 403, "extensionDenies")).detail,
   ).toContain("house-rules");
-  expect((await ok(developer.get("/bugs/1"))).can.fields).not.toContain("deadline");
+  const { can } = await ok(developer.get("/bugs/1"));
+  expect(can.fields).toContain("summary");
+  expect(can.fields).not.toContain("deadline");
   await ok(helper.patch("/bugs/1", { deadline: "2030-01-01" }));
   const stored = () =>
     site.operator.client.call(ops.readExtensionValues, { extension: "house-rules", key: "last/WEB-1" });
@@ -208,7 +210,7 @@ test("a deleted extension is gone, and its values return with it", async () => {
   const { id } = await file(customer);
   await rename(join(site.home, "extensions/projman"), join(site.home, "projman"));
   expect((await ok(customer.get(`/bugs/${id}`))).fields).toEqual({});
-  expect(await html(manager, "/")).not.toContain("Projects");
+  expect(await ok(manager.page("/"))).not.toContain("Projects");
   expect((await manager.page("/extensions/projman/projects")).status).toBe(404);
   await rename(join(site.home, "projman"), join(site.home, "extensions/projman"));
   expect((await ok(customer.get(`/bugs/${id}`))).fields).toEqual({ project_manager: "sam" });

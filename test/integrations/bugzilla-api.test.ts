@@ -59,7 +59,9 @@ test("a bug has Bugzilla's shape, which include_fields and exclude_fields cut", 
   expect((await get("/bug/1?include_fields=id,summary,_custom&exclude_fields=summary")).bugs).toEqual([
     { id: 1, cf_count: 7 },
   ]);
-  expect(JSON.stringify(await get("/bug/1", keys.pat))).not.toContain(developer.email);
+  const forCustomer = await get("/bug/1", keys.pat);
+  expect(forCustomer.bugs).toMatchObject([{ id: 1 }]);
+  expect(JSON.stringify(forCustomer)).not.toContain(developer.email);
 });
 
 test.each([

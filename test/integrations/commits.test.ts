@@ -39,7 +39,9 @@ test("a commit is linked once, and resolves only on the default branch, as the h
   const message = `Fixes ${bug.key}\n\n\`\`\`\n@mia <b>`;
   for (const _ of [1, 2]) await ok(send(pushOf("topic", "abc123", message)));
   expect([await statusOf(bug), (await commentsOn(bug)).map(({ author }) => author)]).toEqual(["UNCONFIRMED", ["sam"]]);
-  expect((await developer.page(`/bugs/${bug.id}`)).body).not.toContain('class="mention"');
+  const shown = await ok(developer.page(`/bugs/${bug.key}`));
+  expect(shown).toContain("@mia &lt;b&gt;");
+  expect(shown).not.toContain('class="mention"');
   expect((await ok(send(pushOf("main", "abc123", message)))).items).toMatchObject([
     { bug: bug.key, outcome: "resolved" },
   ]);

@@ -108,7 +108,7 @@ test("a webhook gets the events of its query and types, signed, while a dead rec
     last.key,
   ]);
   await expect.poll(() => dead.got.length).toBeGreaterThan(0);
-  expect((await logOf(stuck)).every(({ state }) => state === "waiting")).toBe(true);
+  expect(new Set((await logOf(stuck)).map(({ state }) => state))).toEqual(new Set(["waiting"]));
   for (const { id } of [stuck, hook]) await ok(admin.delete(`/webhooks/${id}`));
 });
 

@@ -99,7 +99,7 @@ test("an invitation's link is in its file and nowhere else", async () => {
     text: null,
     html: null,
   });
-  expect((await admin.page(`/admin/mail/${mail.id}`)).body).not.toContain(code);
+  expect(await ok(admin.page(`/admin/mail/${mail.id}`))).not.toContain(code);
 
   const db = await connectDatabase("notifications", site.settings.mongodbUrl);
   const stored = await Promise.all(

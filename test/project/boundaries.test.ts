@@ -17,6 +17,7 @@ test("a service imports no other service, and a lib none at all", () => {
 test("no relative import leaves its package", () => {
   const leaves = ({ path, target }) =>
     target.startsWith(".") && packageOf(join(dirname(path), target)) !== packageOf(path);
+  expect(imports.filter(({ target }) => target.startsWith(".")).length).toBeGreaterThan(500);
   expect(imports.filter(leaves)).toEqual([]);
 });
 

@@ -38,6 +38,7 @@ beforeAll(async () => {
 /** A report's numbers. Each cell that counts bugs must lead to a list of just that many. */
 async function numbersOf(person, kind, parameters = {}) {
   const report = await ok(person.get(`/reports/${kind}?${new URLSearchParams(parameters)}`));
+  expect(report.rows.flatMap(({ cells }) => cells).filter(({ q }) => q !== null)).not.toEqual([]);
   for (const { cells } of report.rows) {
     for (const { value, q } of cells.slice(kind === "resolve-time" ? -1 : 0).filter((cell) => cell.q !== null)) {
       expect((await ok(person.get(`/bugs?${new URLSearchParams({ q })}`))).total, q).toBe(value);

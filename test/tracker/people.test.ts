@@ -64,7 +64,9 @@ describe("signing in", () => {
   test("an API key works on the API and on pages until its owner revokes it", async () => {
     const { id, key } = await ok(developer.post("/keys", { name: "ci" }));
     expect((await site.api(key).page("/settings")).body).toContain("Sam Sample");
-    expect(JSON.stringify(await ok(developer.get("/keys")))).not.toContain(key);
+    const listed = JSON.stringify(await ok(developer.get("/keys")));
+    expect(listed).toContain(id);
+    expect(listed).not.toContain(key);
     await failure(customer.delete(`/keys/${id}`), 404, "noSuchKey");
     await ok(developer.delete(`/keys/${id}`));
     await failure(site.api(key).get("/me"), 401, "badCredentials");

@@ -82,7 +82,9 @@ describe("a site's own rules", () => {
     expect((await failure(edit(manager, bug, { status: "VERIFIED" }), 403, "ruleDenies")).detail).toContain(
       "Only QA verifies",
     );
-    expect((await ok(manager.get(`/bugs/${bug.id}`))).can.statuses.map(({ name }) => name)).not.toContain("VERIFIED");
+    const offered = (await ok(manager.get(`/bugs/${bug.id}`))).can.statuses.map(({ name }) => name);
+    expect(offered).toContain("CONFIRMED");
+    expect(offered).not.toContain("VERIFIED");
 
     await ok(admin.patch("/fields/status/values/VERIFIED", { name: "APPROVED" }));
     await failure(edit(manager, bug, { status: "APPROVED" }), 403, "ruleDenies");
@@ -124,7 +126,7 @@ describe("a site's own rules", () => {
     const bug = await file(customer);
     for (const person of [customer, developer, manager]) await failure(comment(person, bug), 403, "ruleDenies");
     await failure(edit(manager, bug, { priority: "P1", comment: "Beside a change" }), 403, "ruleDenies");
-    expect((await manager.page(`/bugs/${bug.key}`)).body).not.toContain('name="comment"');
+    expect(await ok(manager.page(`/bugs/${bug.key}`))).not.toContain('name="comment"');
   });
 
   test("a rule can be for one product and one role, and its place decides", async () => {
