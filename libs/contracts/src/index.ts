@@ -12,6 +12,7 @@ export * from "./catalog/rule.ts";
 export * from "./catalog/rule-operations.ts";
 export * from "./event.ts";
 export * from "./import/index.ts";
+export * from "./integrations/event-operations.ts";
 export * from "./integrations/repository-operations.ts";
 export * from "./integrations/webhook-operations.ts";
 export * from "./limits.ts";

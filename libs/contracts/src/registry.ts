@@ -6,6 +6,7 @@ import { productOperations } from "./catalog/product-operations.ts";
 import { ruleOperations } from "./catalog/rule-operations.ts";
 import { extensionOperations } from "./extension-operations.ts";
 import { importOperations } from "./import/index.ts";
+import { eventOperations } from "./integrations/event-operations.ts";
 import { repositoryEvents, repositoryOperations } from "./integrations/repository-operations.ts";
 import { webhookEvents, webhookOperations } from "./integrations/webhook-operations.ts";
 import { mailEvents, mailOperations } from "./mail/index.ts";
@@ -36,6 +37,7 @@ export const ops = {
   ...reportOperations,
   ...chartOperations,
   ...extensionOperations,
+  ...eventOperations,
   ...webhookOperations,
   ...statusOperations,
   ...repositoryOperations,

@@ -51,17 +51,24 @@ export function toEndpoint<Needs>(
 ): Endpoint {
   const { op } = handler;
 
+  async function claimsFor(called: Operation, token: string | undefined): Promise<Claims> {
+    const claims: Claims = token ? await verify(token) : { caller: visitor };
+    checkRestriction(called, claims.restriction);
+    checkAccess(called, claims.caller);
+    return claims;
+  }
+  const authorise: Call["authorise"] = async (called, token) => (await claimsFor(called, token)).caller;
+
   async function run({ input, token, address }: RequestEnvelope, body?: Readable): Promise<unknown> {
     if (db.readyState !== 1) throw unavailable("databaseUnavailable");
-    const { caller, credential, restriction }: Claims = token ? await verify(token) : { caller: visitor };
-    checkRestriction(op, restriction);
-    checkAccess(op, caller);
+    const { caller, credential } = await claimsFor(op, token);
     const parsed = op.input.safeParse(input, { reportInput: true });
     if (!parsed.success) throw inputProblem(parsed.error.issues[0] as (typeof parsed.error.issues)[number]);
     const call: Call = {
       token,
       credential,
       address,
+      authorise,
       get body() {
         return body ?? Readable.from([]);
       },

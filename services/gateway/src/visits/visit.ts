@@ -75,6 +75,11 @@ export class Visit {
     return this.signedIn?.proof;
   }
 
+  /** The caller token, for a call that is made for several people at once. */
+  get token(): string | undefined {
+    return this.signedIn?.token;
+  }
+
   get mustChangePassword(): boolean {
     return this.signedIn?.restriction === "newPassword";
   }
