@@ -11,6 +11,7 @@ export * from "./catalog/product-operations.ts";
 export * from "./catalog/rule.ts";
 export * from "./catalog/rule-operations.ts";
 export * from "./event.ts";
+export * from "./flag-text.ts";
 export * from "./import/index.ts";
 export * from "./integrations/event-operations.ts";
 export * from "./integrations/repository-operations.ts";

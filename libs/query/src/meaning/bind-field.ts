@@ -1,4 +1,4 @@
-import { type Field, type FieldType, type Flag, limits, pathOf } from "@lacewing/contracts";
+import { type Field, type FieldType, limits, pathOf, readFlagText } from "@lacewing/contracts";
 import { mistake } from "../mistake.ts";
 import type { FieldTerm, Operator } from "../syntax/tree.ts";
 import { all, any, type Comparison, type Condition, not, oneOf } from "./condition.ts";
@@ -25,7 +25,7 @@ const bindChoice: BindValue = (context, field, value, operator) => {
 };
 
 export function bindNumber(path: string, { name, text, span }: Value, operator: Operator): Condition {
-  if (!/^[+-]?(?:\d+\.?\d*|\.\d+)$/.test(text)) throw mistake("queryNotANumber", span, { name, value: text });
+  if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/.test(text)) throw mistake("queryNotANumber", span, { name, value: text });
   const value = Number(text);
   return isComparison(operator) ? { kind: "compare", path, operator, value } : oneOf(path, [value]);
 }
@@ -65,12 +65,12 @@ const bindGroup: BindValue = ({ directory }, field, { text }) => {
 /** `review`, `review+` or `"review?(sam)"`. */
 const bindFlag: BindValue = (context, field, value) => {
   const isName = findVisibleOptions(context, field, value.text).length > 0;
-  const [, name = value.text, status, person] = (!isName && /^(.+?)([?+-])(?:\((.+)\))?$/.exec(value.text)) || [];
+  const flag = isName ? undefined : readFlagText(value.text);
   return {
     kind: "flag",
-    types: getIds(context, field, { ...value, text: name }),
-    status: status as Flag["status"] | undefined,
-    requestees: person ? getPeopleIds(context, { ...value, text: person }) : undefined,
+    types: getIds(context, field, { ...value, text: flag?.name ?? value.text }),
+    status: flag?.status,
+    requestees: flag?.requestee ? getPeopleIds(context, { ...value, text: flag.requestee }) : undefined,
   };
 };
 

@@ -23,7 +23,7 @@ const list = z.preprocess(
 const baseUrl = z
   .url({ protocol: /^https?$/, error: "must be an address such as https://bugs.example.com/tracker", abort: true })
   .refine((url) => /^https?:\/\/[^?#@]+$/.test(url), { error: "must not hold a query, a fragment or a user name" })
-  .transform((url) => new URL(url).href.replace(/\/+$/, ""));
+  .transform((url) => new URL(url).href.replace(/(?<!\/)\/+$/, ""));
 
 /** Each key is a key of `lacewing.yaml`, and in capitals a variable: `baseUrl` is `LACEWING_BASE_URL`. */
 export const settingsSchema = z.strictObject({

@@ -23,8 +23,8 @@ export interface ParsedTemplate {
   sections: Section[];
 }
 
-const REPEAT_LINE = /^\s*<\s*(\/?)\s*repeat\s*>\s*$/i;
-const REPEAT = /<\s*\/?\s*repeat\s*>/i;
+const REPEAT_LINE = /^\s*<\s*(?:(\/)\s*)?repeat\s*>\s*$/i;
+const REPEAT = /<\s*(?:\/\s*)?repeat\s*>/i;
 /** A bare `<tag>` is left alone, since an XML template may have such an element of its own. */
 const TAG_START = /<\s*tag(?:\s+[^\s>]|\s*\/|name)/gi;
 const TAG = /<\s*tag\s+(name|message|term)\s*=\s*["'“”„‘’]([^"“”„<>\n]*?)["'“”‘’]\s*(?:\/\s*>|>(?:<\/tag>)?)/iy;
@@ -38,8 +38,11 @@ function withCharacters(text: string): string {
 function parseParts(file: string, text: string, firstLine: number): Part[] {
   const parts: Part[] = [];
   let done = 0;
+  let line = firstLine;
+  let countedTo = 0;
   for (const { index } of text.matchAll(TAG_START)) {
-    const line = firstLine + text.slice(0, index).split("\n").length - 1;
+    line += text.slice(countedTo, index).split("\n").length - 1;
+    countedTo = index;
     TAG.lastIndex = index;
     const [whole, kind = "", name = ""] = TAG.exec(text) ?? [];
     if (!whole)
@@ -62,13 +65,13 @@ export function parseTags(file: string, saved: string): ParsedTemplate {
 
   for (const [index, content] of text.split(/(?<=\n)/).entries()) {
     const line = index + 1;
-    const slash = REPEAT_LINE.exec(content)?.[1];
-    if (slash === undefined) {
+    const repeat = REPEAT_LINE.exec(content);
+    if (!repeat) {
       if (REPEAT.test(content)) throw invalid("repeatNotAlone", { file, line });
       current.text += content;
       continue;
     }
-    const opens = slash === "";
+    const opens = repeat[1] === undefined;
     if (opens && current.repeatLine !== null) throw invalid("repeatNested", { file, line });
     if (!opens && current.repeatLine === null) throw invalid("repeatNotOpened", { file, line });
     finish();

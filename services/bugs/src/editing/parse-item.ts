@@ -2,12 +2,14 @@ import { canSeeProduct } from "@lacewing/access";
 import {
   type BugRecord,
   type Field,
+  type FieldType,
   type Flag,
   invalid,
   itemsOf,
   limits,
   type Problem,
   readField,
+  readFlagText,
   type StoredItem,
 } from "@lacewing/contracts";
 import type { Actor } from "../needs.ts";
@@ -22,9 +24,9 @@ export interface Parsing {
 
 type Given = string | number | boolean;
 
+const WITH_OWN_LIMIT: FieldType[] = ["text", "longText", "url", "urls"];
 const DATE = /^\d{4}-\d{2}-\d{2}$/;
 const DATE_TIME = /^(\d{4}-\d{2}-\d{2})[T ](\d{2}:\d{2}(?::\d{2}(?:\.\d+)?)?) ?(Z|[+-]\d{2}:?\d{2})?$/;
-const FLAG = /^(.+?)([?+-])(?:\((.+)\))?$/;
 const [YES, NO] = [/^(true|yes|on|1)$/i, /^(false|no|off|0)$/i];
 
 const wrong = (code: string, field: Field, value: Given): Problem =>
@@ -39,18 +41,24 @@ export function isRealDay(day: string): boolean {
   return DATE.test(day) && !Number.isNaN(Date.parse(day)) && new Date(day).toISOString().startsWith(day);
 }
 
+/** A line break or another control character, with the space around it, becomes one space. */
+function onOneLine(text: string): string {
+  return text.replace(/[\s\p{Cc}]+/gu, (gap) => (/[\p{Cc}\u2028\u2029]/u.test(gap) ? " " : gap));
+}
+
 function parseText(field: Field, given: string): string {
   const long = field.type === "longText";
-  const text = long ? given.replace(/\r\n?/g, "\n") : given.replace(/\s*[\p{Cc}\u2028\u2029]+\s*/gu, " ");
   const limit = long ? limits.text : limits.line;
-  // Counted in characters, of which some take two units.
+  // The limit is in characters, of which some take two units, as does a line end from Windows.
+  if (given.length > 2 * limits.text) throw invalid("tooLong", { field: field.name, limit });
+  const text = long ? given.replace(/\r\n?/g, "\n") : onOneLine(given);
   if (text.length > limit && [...text].length > limit) throw invalid("tooLong", { field: field.name, limit });
   if (field.id === "alias" && !isAlias(text)) throw wrong("aliasForm", field, text);
   return text;
 }
 
 function parseNumber(field: Field, text: string): number {
-  const number = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
+  const number = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
   if (!Number.isFinite(number)) throw wrong("notANumber", field, text);
   if (!field.custom && number < 0) throw invalid("tooLow", { field: field.name, limit: 0 });
   return number;
@@ -108,11 +116,11 @@ function parseGroup(parsing: Parsing, field: Field, name: string): string {
 }
 
 function parseFlag(parsing: Parsing, field: Field, text: string): Flag {
-  const [, name, status, requestee] = FLAG.exec(text) ?? [];
-  if (!name || (requestee && status !== "?")) throw wrong("flagForm", field, text);
+  const { name, status, requestee } = readFlagText(text) ?? {};
+  if (!name || !status || (requestee && status !== "?")) throw wrong("flagForm", field, text);
   return {
     type: parseOption(parsing, field, name),
-    status: status as Flag["status"],
+    status,
     setter: parsing.actor.caller.id,
     requestee: requestee ? parsePerson(parsing, field, requestee) : null,
   };
@@ -121,6 +129,9 @@ function parseFlag(parsing: Parsing, field: Field, text: string): Flag {
 /** One value as a person gave it, as it is stored. It throws a problem that names the field and the value. */
 export async function parseItem(parsing: Parsing, field: Field, given: Given): Promise<StoredItem | boolean> {
   const text = String(given).trim();
+  if (!WITH_OWN_LIMIT.includes(field.type) && text.length > limits.line) {
+    throw invalid("tooLong", { field: field.name, limit: limits.line });
+  }
   switch (field.type) {
     case "text":
       return parseText(field, text);

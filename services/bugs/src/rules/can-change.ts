@@ -33,9 +33,18 @@ function isRelated({ id }: Caller, bug: BugRecord, relation: Relation): boolean 
 
 /** `*` stands for any text, and `@example.com` for `*@example.com`. */
 function matchesAddress(pattern: string, address: string | null): boolean {
-  const parts = pattern.replace(/^@/, "*@").split("*");
-  const literal = parts.map((part) => part.replace(/[\\^$.+?()[\]{}|]/g, "\\$&"));
-  return address !== null && new RegExp(`^${literal.join(".*")}$`, "i").test(address);
+  if (address === null) return false;
+  const text = address.toLowerCase();
+  const [start = "", ...parts] = pattern.toLowerCase().replace(/^@/, "*@").split("*");
+  const end = parts.pop();
+  if (end === undefined) return text === start;
+  if (!text.startsWith(start)) return false;
+  let rest = text.slice(start.length);
+  for (const part of parts) {
+    if (!rest.includes(part)) return false;
+    rest = rest.slice(rest.indexOf(part) + part.length);
+  }
+  return rest.endsWith(end);
 }
 
 function coversPerson(rule: Rule, caller: Caller, bug: BugRecord): boolean {

@@ -13,6 +13,7 @@ import {
   limits,
   notFound,
   ops,
+  readFlagText,
   type ShownValue,
   SOURCE_FIELD,
   wellKnown,
@@ -27,7 +28,7 @@ const COMMENTS_PER_BUG = 1_000_000;
 
 function restFlags(flags: string[], at: string): object[] {
   return flags.map((flag) => {
-    const [, name = "", status, requestee] = FLAG_FORM.exec(flag) ?? [];
+    const { name = "", status, requestee } = readFlagText(flag) ?? {};
     return {
       id: numberFor(flag),
       type_id: numberFor(name),
@@ -39,8 +40,6 @@ function restFlags(flags: string[], at: string): object[] {
     };
   });
 }
-
-export const FLAG_FORM = /^(.+?)([?+-])(?:\((.+)\))?$/;
 
 function customValue({ catalog }: RestCall, name: string, value: ShownValue): ShownValue {
   const type = catalog.findField(name)?.type;
@@ -185,7 +184,9 @@ async function commentsOf(call: RestCall, bug: number) {
 
 function isNewFor({ parameters }: RestCall): (instant: string) => boolean {
   const value = parameters.text("new_since");
-  const since = value ? Date.parse(/T.*\d$/.test(value) && !/[+-]\d\d:?\d\d$/.test(value) ? `${value}Z` : value) : 0;
+  const since = value
+    ? Date.parse(value.includes("T") && /\d$/.test(value) && !/[+-]\d\d:?\d\d$/.test(value) ? `${value}Z` : value)
+    : 0;
   if (Number.isNaN(since)) throw invalid("notADateTime", { field: "new_since", value });
   return (instant) => Date.parse(instant) > since;
 }

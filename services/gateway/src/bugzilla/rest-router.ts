@@ -58,7 +58,7 @@ export function takeCredentials(request: Request, given: Record<string, unknown>
 
 async function answer(visit: Visit, given: Record<string, unknown>): Promise<[status: number, body: unknown]> {
   const { request, gateway } = visit;
-  const path = request.path.replace(/^\/+|\/+$/g, "");
+  const path = request.path.replace(/^\/+|(?<!\/)\/+$/g, "");
   if (request.method === "OPTIONS") return [200, {}];
   if (path === "version") return [200, { version: "5.2" }];
   const route = routes.find(([method, pattern]) => method === request.method && pattern.test(path));

@@ -63,7 +63,10 @@ function equalTo(viewer: Viewer, field: Field, value: string, operator: Operator
 /** One of Bugzilla's conditions: a field by its name there, one of its operators, and a value. */
 function conditionOf(viewer: Viewer, name: string, type: string, value: string): QueryNode {
   if (Object.hasOwn(NEGATIONS, type)) return negate(conditionOf(viewer, name, NEGATIONS[type] ?? "", value));
-  const words = value.split(type === "anyexact" ? /\s*,\s*/ : /[\s,]+/).filter(Boolean);
+  const words = value
+    .split(type === "anyexact" ? "," : /[\s,]+/)
+    .map((word) => word.trim())
+    .filter(Boolean);
   if (Object.hasOwn(ANY_OF, type)) {
     const parts = words.map((word) => conditionOf(viewer, name, type === "anyexact" ? "equals" : "substring", word));
     return ANY_OF[type] === "or" ? anyOf(parts) : joinNodes("and", parts);
@@ -143,7 +146,9 @@ export function toQuery(viewer: Viewer, parameters: RestParameters): Query {
     } else if (cell)
       parts.push(conditionOf(viewer, value, parameters.text(`type${cell}`), parameters.text(`value${cell}`)));
     else if (email) {
-      const roles = names.flatMap((each) => new RegExp(`^email(?!type)([a-z_]+)${email}$`).exec(each)?.[1] ?? []);
+      const roles = names
+        .filter((each) => each.endsWith(email))
+        .flatMap((each) => /^email(?!type)([a-z_]+)\d$/.exec(each)?.[1] ?? []);
       parts.push(
         anyOf(
           roles.map((role) => conditionOf(viewer, role, parameters.text(`emailtype${email}`) || "substring", value)),

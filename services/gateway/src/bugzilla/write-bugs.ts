@@ -8,9 +8,10 @@ import {
   type Field,
   invalid,
   ops,
+  readFlagText,
   wellKnown,
 } from "@lacewing/contracts";
-import { commentNumber, FLAG_FORM, PRIVATE_GROUP, restChange } from "./read-bugs.ts";
+import { commentNumber, PRIVATE_GROUP, restChange } from "./read-bugs.ts";
 import { fieldFor, numberFor, type RestCall, type RestMethod, RestParameters, toSeconds } from "./rest-call.ts";
 
 const asParameters = (value: unknown): RestParameters => new RestParameters({ ...(value as object) });
@@ -22,8 +23,8 @@ function changedFlags(held: string[], given: unknown): string[] {
     .map(asParameters)
     .reduce((flags, change) => {
       const byId = flags.find((flag) => String(numberFor(flag)) === change.text("id"));
-      const name = byId ? (FLAG_FORM.exec(byId)?.[1] ?? "") : change.required("name");
-      const old = byId ?? (change.isSet("new") ? undefined : flags.find((flag) => FLAG_FORM.exec(flag)?.[1] === name));
+      const name = byId ? (readFlagText(byId)?.name ?? "") : change.required("name");
+      const old = byId ?? (change.isSet("new") ? undefined : flags.find((flag) => readFlagText(flag)?.name === name));
       const [status, requestee] = [change.required("status"), change.text("requestee")];
       const flag = name + status + (requestee && status === "?" ? `(${requestee})` : "");
       return [...flags.filter((each) => each !== old), ...(status === "X" ? [] : [flag])];

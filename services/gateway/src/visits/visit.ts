@@ -68,7 +68,7 @@ export class Visit {
   }
 
   private get bearer(): string | undefined {
-    return /^Bearer +(.*)$/i.exec(this.request.get("authorization") ?? "")?.[1]?.trim();
+    return /^Bearer (.*)$/i.exec(this.request.get("authorization") ?? "")?.[1]?.trim();
   }
 
   get proof(): SignedIn["proof"] | undefined {

@@ -12,7 +12,7 @@ const schema = z.strictObject({
   url: z
     .string()
     .regex(/^https?:\/\/[^\s?#@]+$/, { error: "must be an address such as https://sso.example.com" })
-    .transform((url) => url.replace(/\/+$/, "")),
+    .transform((url) => url.replace(/(?<!\/)\/+$/, "")),
   realm: text.default("lacewing"),
   clientId: text.default("lacewing"),
   clientSecret: text.optional(),

@@ -39,7 +39,7 @@ async function lookUp(
   log: Logger,
 ): Promise<Outsider | undefined> {
   const { bindDn, bindPassword, searchBase, searchFilter, nameAttribute, emailAttribute } = parameters;
-  const loginAttribute = parameters.loginAttribute ?? /([\w-]+)=\{0\}/.exec(searchFilter)?.[1] ?? "uid";
+  const loginAttribute = parameters.loginAttribute ?? /(?<![\w-])([\w-]+)=\{0\}/.exec(searchFilter)?.[1] ?? "uid";
   if (bindDn) await client.bind(bindDn, bindPassword);
   const { searchEntries } = await client.search(searchBase, {
     filter: fillFilter(searchFilter, { 0: typed.login.trim() }),
