@@ -1,8 +1,11 @@
 import { randomBytes } from "node:crypto";
-import { eventType, operations, runtimeOperations } from "@lacewing/contracts";
+import { eventType, operations, runtimeOperations, streamOf, unavailable } from "@lacewing/contracts";
 import { connectBus, connectOperator, createLogger, handle, readEvents, runService } from "@lacewing/service";
+import { jetstreamManager } from "@nats-io/jetstream";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { z } from "zod";
+import { urlAs } from "../../deploy/cli/src/servers/service-users.ts";
+import { readGaps } from "../../libs/service/src/events/stream-gaps.ts";
 import { startServers } from "../harness/index.ts";
 
 // Two small services stand where bugs and reports do, to try the runtime alone.
@@ -122,6 +125,69 @@ describe("events", () => {
     mended = true;
     await client.call(retryParkedEvent, { id }, token);
     expect({ seen, parked: await parked() }).toEqual({ seen: ["fine", "poison"], parked: [] });
+  });
+
+  test("deliveries during an outage are no tries, and the tries of an instance that stopped still count", async () => {
+    const source = await run("bugs");
+    const outcomes = [];
+    async function handle() {
+      const isDown = outcomes.length < 3;
+      outcomes.push(isDown ? "outage" : "fault");
+      throw isDown ? unavailable("serviceUnavailable") : new Error("It tastes bad");
+    }
+    const backOffMs = [10, 3_000, 10];
+    const first = await consumerOf([], { handle, backOffMs });
+    await note(source, "poison");
+    await expect.poll(() => outcomes.length).toBe(5);
+    await first.stop();
+    const { db, consumer } = await consumerOf([], { handle, backOffMs });
+    expect(await consumer.catchUp(30_000)).toBe(true);
+    expect(outcomes).toEqual([...Array(3).fill("outage"), ...Array(4).fill("fault")]);
+    expect(await db.collection("parkedEvents").find().toArray()).toMatchObject([{ position: 1, subject: "thing" }]);
+    expect(await db.collection("eventFailures").countDocuments()).toBe(0);
+  });
+
+  test.each([
+    ["the oldest expired", (streams, name) => streams.purge(name, { keep: 1 })],
+    ["all were purged", (streams, name) => streams.purge(name)],
+    ["one in the middle was deleted", (streams, name) => streams.deleteMessage(name, 3)],
+    ["the last was deleted", (streams, name) => streams.deleteMessage(name, 4)],
+  ])("those that left the stream while their consumer was away come from the outbox: %s", async (_how, lose) => {
+    const source = await run("bugs");
+    const seen = [];
+    const first = await consumerOf(seen);
+    await note(source, "1");
+    expect(await first.consumer.catchUp(30_000)).toBe(true);
+    await first.stop();
+    for (const text of ["2", "3", "4"]) await note(source, text);
+    const { streams } = await jetstreamManager(source.bus.nats);
+    await expect.poll(async () => (await streams.info(streamOf("bugs"))).state.last_seq).toBe(4);
+    await lose(streams, streamOf("bugs"));
+
+    const { consumer } = await consumerOf(seen);
+    expect(await consumer.catchUp(30_000)).toBe(true);
+    expect(seen.toSorted()).toEqual(["1", "2", "3", "4"]);
+  });
+
+  test("a consumer that NATS does not let ask about its stream takes it to be whole", async () => {
+    await run("bugs");
+    const bus = await connectBus("gateway", urlAs(settings.natsUrl, "gateway"), createLogger("test", settings));
+    running.push({ stop: bus.close });
+    const isGone = await readGaps(await jetstreamManager(bus.nats, { checkAPI: false }), streamOf("bugs"));
+    expect(isGone(-1)).toBe(false);
+  });
+
+  test("a message that cannot be read is replaced by its event from the outbox", async () => {
+    const source = await run("bugs");
+    const seen = [];
+    const { consumer } = await consumerOf(seen);
+    await note(source, "first");
+    expect(await consumer.catchUp(30_000)).toBe(true);
+    const [event] = await source.db.collection("outbox").find().toArray();
+    await source.db.collection("outbox").insertOne({ ...event, _id: "second", position: 2, data: { text: "second" } });
+    await source.bus.nats.request(noted.subject, "{ not JSON");
+    expect(await consumer.catchUp(30_000)).toBe(true);
+    expect(seen).toEqual(["first", "second"]);
   });
 });
 

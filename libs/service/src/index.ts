@@ -4,15 +4,17 @@ export { type Cached, cached, cachedCatalog, cachedDirectory } from "./bus/refer
 export { signCallerToken } from "./calls/caller-tokens.ts";
 export type { Client } from "./calls/client.ts";
 export { type Call, type Download, type Handler, handle, handleDownload, idOf } from "./calls/handler.ts";
-export { skipEvents } from "./events/checkpoints.ts";
+export { readCheckpoint, skipEvents } from "./events/checkpoints.ts";
 export type { RunningConsumer } from "./events/consumer.ts";
 export { inTransaction, readEvents, type Transaction } from "./events/outbox.ts";
+export { readParked, unpark } from "./events/parked-events.ts";
 export { guardedRequest } from "./http/guarded-request.ts";
 export { healthRoutes, listen } from "./http/listen.ts";
 export { createKeyedQueue, type KeyedQueue } from "./keyed-queue.ts";
 export { connectOperator, type Operator } from "./operator.ts";
 export { type Repeating, repeat } from "./repeat.ts";
 export { type RunningService, type Runtime, runService } from "./run-service.ts";
+export { findInSlices, MOST_IN_QUERY, slicesOf } from "./slices.ts";
 export {
   type Database,
   databasePrefixOf,

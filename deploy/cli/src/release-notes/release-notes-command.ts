@@ -36,15 +36,16 @@ async function writeReleaseNotes(
   { query: q, as: login, private: withPrivate, output, wait, ...rest }: Options,
 ): Promise<void> {
   const deadline = Date.now() + wait * 1_000;
-  await asOperator(async ({ client, token: operator }) => {
+  await asOperator(async ({ client, token: operator, words }) => {
     const person = login && (await client.call(ops.getUser, { user: login }, operator));
     if (person && person.state !== "active") throw new StartError(`${login} cannot sign in, so sees no bugs.`);
-    const { body } = await patiently(deadline, async () => {
+    const { body, incomplete } = await patiently(deadline, async () => {
       const token = person ? (await client.call(ops.actFor, { person: person.id })).token : operator;
       const restricted = Boolean(person || withPrivate);
       return client.download(ops.getReleaseNotes, { product, q, restricted, ...rest }, token);
     });
     await writeOutput(body, output);
+    if (incomplete) console.error(words.t("report.incomplete"));
   });
 }
 

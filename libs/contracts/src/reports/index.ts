@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { bugRecord } from "../bugs/bug-record.ts";
 import { limits } from "../limits.ts";
 import { operations } from "../operation.ts";
 import { queryText } from "../search/index.ts";
@@ -8,7 +9,7 @@ export * from "./report-operations.ts";
 
 export const releaseNoteSortKeys = 3;
 
-export const reportOperations = operations("reports", {
+const notesOperations = operations("reports", {
   getReleaseNotes: {
     summary: "A product's release notes, written by a template",
     access: "anyone",
@@ -45,3 +46,17 @@ export const reportOperations = operations("reports", {
     output: nothing,
   },
 });
+
+const copyOperations = operations("bugs", {
+  readBugOfEvent: {
+    summary: "The bug that an event is about, as it is today and without its long texts, to repair a copy with",
+    access: "internal",
+    input: z.strictObject({ position: z.number() }),
+    output: z.object({
+      bug: bugRecord.nullable(),
+      head: z.number().describe("The bug holds every change up to this position"),
+    }),
+  },
+});
+
+export const reportOperations = { ...notesOperations, ...copyOperations };

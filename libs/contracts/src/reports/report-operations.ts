@@ -37,6 +37,7 @@ const report = z.object({
   columns: z.array(z.string()),
   rows: z.array(z.object({ label: z.string(), cells: z.array(cell) })),
   totals: z.object({ row: z.boolean(), column: z.boolean() }).describe("Whether the last row, and column, are totals"),
+  incomplete: z.boolean().describe("Whether some changes are missing, until the copy of the bugs has repaired itself"),
 });
 export type Report = z.infer<typeof report>;
 

@@ -19,6 +19,8 @@ export interface Download {
   filename: string;
   /** In bytes, when it is known beforehand. */
   size?: number;
+  /** Set for a report that may lack some changes. */
+  incomplete?: boolean;
   body: Readable | AsyncIterable<string | Buffer>;
 }
 

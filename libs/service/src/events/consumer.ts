@@ -23,8 +23,10 @@ import { type Database, isDatabaseDown } from "../storage/database.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import { inSpan } from "../telemetry/spans.ts";
 import { advanceCheckpoint, type Checkpoint, readCheckpoint, resetCheckpoint } from "./checkpoints.ts";
-import { park } from "./parked-events.ts";
+import { countFailure, forgetFailures } from "./failures.ts";
+import { type Parkable, park } from "./parked-events.ts";
 import { hasCode } from "./relay.ts";
+import { readGaps } from "./stream-gaps.ts";
 
 export interface ConsumerDefinition {
   /** Stored, so it never changes. Letters and dashes. */
@@ -57,6 +59,19 @@ const BACK_OFF_MS = [200, 1_000, 5_000, 15_000, 60_000];
 const OUTAGE_RETRY_MS = 1_000;
 /** Between attempts to read a stream that is not there. */
 const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [200, 2_000];
+
+/** An outage is no fault of the event, so the event waits however long that lasts. */
+const isOutage = (error: unknown): boolean => isProblem(error, 503) || isDatabaseDown(error);
+
+/** Undefined for a message that is not the event of its position. */
+function eventIn(message: JsMsg): CloudEvent | undefined {
+  try {
+    const event = message.json<CloudEvent>();
+    return event.position === message.seq ? event : undefined;
+  } catch {
+    return undefined;
+  }
+}
 
 export function startConsumer(
   { service, db, bus, log }: { service: ServiceName; db: Database; bus: Bus; log: Logger },
@@ -92,30 +107,60 @@ export function startConsumer(
 
   const redo = async (position: number): Promise<void> => handle(await bus.client.call(readEvent, { position }));
 
+  async function giveUp(event: Parkable, err: unknown): Promise<void> {
+    log.error({ err, consumer: name, position: event.position }, "Parked an event that keeps failing");
+    await park(db, name, event, err);
+    await forgetFailures(db, name, event.position);
+  }
+
   async function deliver(message: JsMsg): Promise<void> {
-    const event = message.json<CloudEvent>();
+    const position = message.seq;
+    const event = eventIn(message);
+    const type = message.subject.replace("lacewing.events.", "lacewing.");
     try {
-      await inSpan(`${service}.${name} ${event.type}`, { kind: "consumer", traceparent: event.traceparent }, () =>
-        event.dataref ? redo(event.position) : handle(event),
+      await inSpan(`${service}.${name} ${type}`, { kind: "consumer", traceparent: event?.traceparent }, () =>
+        event && !event.dataref ? handle(event) : redo(position),
       );
     } catch (err) {
-      // An outage is no fault of the event, so it waits however long that lasts.
-      const outage = isProblem(err, 503) || isDatabaseDown(err);
-      const pause = outage ? OUTAGE_RETRY_MS : backOffMs[message.info.deliveryCount - 1];
+      const pause = isOutage(err) ? OUTAGE_RETRY_MS : backOffMs[(await countFailure(db, name, position)) - 1];
       if (pause !== undefined) return message.nak(pause);
-      log.error({ err, consumer: name, position: event.position }, "Parked an event that keeps failing");
-      await park(db, name, event, err);
+      await giveUp({ type, position, subject: event?.subject }, err);
     }
+    if (message.redelivered) await forgetFailures(db, name, position);
     message.ack();
   }
 
-  /** The position up to which all is handled, by any instance. */
-  async function readProgress({ consumer, checkpoint }: NonNullable<typeof joined>): Promise<number> {
-    const reached = (await consumer.info()).ack_floor.stream_seq;
-    if (reached > checkpoint.position) {
+  /** Handles an event that NATS no longer has. It has no message to come again with, so a failure parks it. */
+  async function makeUpFor(position: number): Promise<void> {
+    const event = await bus.client.call(readEvent, { position });
+    if (types && !types.some(({ type }) => type === event.type)) return;
+    await handle(event).catch((err: unknown) => (isOutage(err) ? Promise.reject(err) : giveUp(event, err)));
+  }
+
+  /**
+   * The position up to which all is handled, by any instance. NATS passes over what has left its stream, so the
+   * checkpoint stops before such an event, until `fillGaps` has fetched it from the source.
+   */
+  async function readProgress(
+    { consumer, checkpoint }: NonNullable<typeof joined>,
+    { fillGaps = false } = {},
+  ): Promise<number> {
+    const acknowledged = (await consumer.info()).ack_floor.stream_seq;
+    if (acknowledged <= checkpoint.position && !fillGaps) return checkpoint.position;
+    const isGone = await readGaps(await manager(), stream);
+    let reached = checkpoint.position;
+    async function save(): Promise<void> {
+      if (reached <= checkpoint.position) return;
       await advanceCheckpoint(db, checkpoint, reached);
-      checkpoint.position = reached;
+      checkpoint.position = Math.max(checkpoint.position, reached);
     }
+    while (isGone(reached + 1) ? fillGaps && !signal.aborted : reached < acknowledged) {
+      const isGap = isGone(reached + 1);
+      if (isGap) await makeUpFor(reached + 1);
+      reached++;
+      if (isGap) await save();
+    }
+    await save();
     return checkpoint.position;
   }
 
@@ -138,7 +183,7 @@ export function startConsumer(
       }
     }
     await Promise.all(begun);
-    if (bus.isConnected()) await readProgress(current);
+    if (bus.isConnected()) await readProgress(current, { fillGaps: true });
   }
 
   const running = (async () => {

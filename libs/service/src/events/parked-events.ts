@@ -9,10 +9,17 @@ import {
 import { type Handler, handle } from "../calls/handler.ts";
 import { type Database, defineModel } from "../storage/database.ts";
 
-const Parked = defineModel<Omit<ParkedEvent, "id"> & { _id: string }>("parkedEvents", {
+interface StoredParked extends Omit<ParkedEvent, "id"> {
+  _id: string;
+  /** What the event is about, where that could be read. */
+  subject?: string;
+}
+
+const Parked = defineModel<StoredParked>("parkedEvents", {
   _id: String,
   consumer: String,
   type: String,
+  subject: String,
   position: Number,
   error: String,
   parkedAt: String,
@@ -20,13 +27,28 @@ const Parked = defineModel<Omit<ParkedEvent, "id"> & { _id: string }>("parkedEve
 
 const reasonOf = (error: unknown): string => (error instanceof Error ? error.message : String(error)).slice(0, 1_000);
 
-export async function park(db: Database, consumer: string, event: CloudEvent, error: unknown): Promise<void> {
-  const { type, position } = event;
+export type Parkable = Pick<CloudEvent, "type" | "position"> & { subject?: string };
+
+export async function park(db: Database, consumer: string, event: Parkable, error: unknown): Promise<void> {
+  const { type, position, subject } = event;
   await Parked(db).updateOne(
     { _id: `${consumer}-${position}` },
-    { consumer, type, position, error: reasonOf(error), parkedAt: new Date().toISOString() },
+    { consumer, type, position, subject, error: reasonOf(error), parkedAt: new Date().toISOString() },
     { upsert: true },
   );
+}
+
+/** A consumer's parked events after a position, in order. */
+export function readParked(db: Database, consumer: string, limit: number, after = 0): Promise<Parkable[]> {
+  return Parked(db)
+    .find({ consumer, position: { $gt: after } })
+    .sort({ position: 1 })
+    .limit(limit)
+    .lean();
+}
+
+export async function unpark(db: Database, consumer: string, position: number): Promise<void> {
+  await Parked(db).deleteMany({ consumer, position });
 }
 
 export const countParked = (db: Database): Promise<number> => Parked(db).countDocuments().exec();
@@ -44,7 +66,7 @@ export function parkedEventHandlers(
         .sort({ _id: 1 })
         .limit(limit + 1)
         .lean();
-      const items = found.slice(0, limit).map(({ _id, ...rest }) => ({ id: _id, ...rest }));
+      const items = found.slice(0, limit).map(({ _id, subject: _, ...rest }) => ({ id: _id, ...rest }));
       return { items, next: found.length > limit ? (items.at(-1)?.id ?? null) : null };
     }),
     handle(retryParkedEvent, async (_needs, _caller, { id }) => {

@@ -1,11 +1,11 @@
 import { json } from "node:stream/consumers";
 import { type Caller, invalid, type ops, type RequestOf } from "@lacewing/contracts";
-import { type Download, guardedRequest } from "@lacewing/service";
+import { type Download, guardedRequest, withinTime } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 
 const PAGE = 50;
 const AT_ONCE = 4;
-const PATIENCE_MS = 120_000;
+const PATIENCE_SECONDS = 120;
 
 type Answer = { bugs?: unknown; error?: boolean; message?: string };
 
@@ -24,8 +24,10 @@ export async function fetchBugzilla(
     );
     try {
       const headers = { accept: "application/json", ...(apiKey && { "x-bugzilla-api-key": apiKey }) };
-      const response = await guardedRequest(address, { headers, signal: AbortSignal.timeout(PATIENCE_MS) }, allowed);
-      const answer = (await json(response).catch(() => ({}))) as Answer;
+      const { response, answer } = await withinTime(PATIENCE_SECONDS, async (signal) => {
+        const response = await guardedRequest(address, { headers, signal }, allowed);
+        return { response, answer: ((await json(response).catch(() => null)) ?? {}) as Answer };
+      });
       if (answer.error || !answer.bugs)
         throw new Error(
           answer.message ?? `${response.statusCode} ${response.headers.location?.split("?")[0] ?? ""}`.trim(),

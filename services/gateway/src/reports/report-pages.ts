@@ -42,11 +42,12 @@ async function readStart(body: Readable): Promise<{ text: string; cut: boolean }
 /** A mistake in the request is shown above the form, which keeps what was typed. */
 async function previewOf(page: Page, request: Request): Promise<ViewData | null> {
   try {
-    const { body, filename } = await page.download(ops.getReleaseNotes, request);
+    const { body, filename, incomplete = false } = await page.download(ops.getReleaseNotes, request);
     const { text, cut } = await readStart(body);
     const isHtml = fileTypeOf(request.template).name === "html";
     const frame = isHtml ? page.url("/reports/release-notes/preview", request) : null;
-    return { filename, text: isHtml ? null : text, frame, cut, href: page.url("/reports/release-notes", request) };
+    const href = page.url("/reports/release-notes", request);
+    return { filename, text: isHtml ? null : text, frame, cut, incomplete, href };
   } catch (error) {
     if (!isProblem(error)) throw error;
     page.problem = error;

@@ -16,7 +16,7 @@ export function isShownInline(contentType: string): boolean {
 /** Sends a file so that, whatever it holds, nothing in it runs as part of the site. */
 export async function sendDownload(
   response: Response,
-  { contentType, filename, size, body }: Download & { body: Readable },
+  { contentType, filename, size, incomplete, body }: Download & { body: Readable },
   { save = false } = {},
 ): Promise<void> {
   const type = LOADABLE.test(contentType) ? "text/plain" : contentType;
@@ -26,6 +26,7 @@ export async function sendDownload(
     "Content-Disposition": contentDisposition(filename.toWellFormed(), { type: inline ? "inline" : "attachment" }),
     "Content-Security-Policy": "sandbox; default-src 'none'; img-src 'self'; style-src 'unsafe-inline'",
   });
+  if (incomplete) response.set("Lacewing-Incomplete", "true");
   if (size !== undefined) response.set("Content-Length", String(size));
   // A failure has closed the connection, which is the only way left to tell the client.
   await pipeline(body, response).catch(() => {});

@@ -28,9 +28,12 @@ export async function writeReportMail(sources: Sources, delivery: Delivery): Pro
   try {
     const report = await client.call(ops.getReport, saved.report, recipient.token);
     const rows = gridOf(report);
-    const table = asText(rows.length > MOST_LINES ? [...rows.slice(0, MOST_LINES), ["…"]] : rows);
+    const warning = report.incomplete ? [sources.templates.wordsFor(recipient.language).t("report.incomplete")] : [];
+    const numbers = asText(rows.length > MOST_LINES ? [...rows.slice(0, MOST_LINES), ["…"]] : rows);
+    const table = [...warning, numbers].join("\n\n");
+    const csv = csvOf([...rows, ...warning.map((text) => [text])]);
     const attachments = [
-      { filename: `${report.kind}.csv`, contentType: "text/csv; charset=utf-8", content: Buffer.from(csvOf(rows)) },
+      { filename: `${report.kind}.csv`, contentType: "text/csv; charset=utf-8", content: Buffer.from(csv) },
     ];
     return { ...(await writeNotice(sources, delivery, recipient, { ...values, table })), attachments };
   } catch (error) {

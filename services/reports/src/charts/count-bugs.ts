@@ -4,7 +4,7 @@ import type { Axis, Category } from "./axes.ts";
 import { byOrder } from "./axes.ts";
 import type { Selection } from "./selection.ts";
 
-export type Table = Omit<Report, "kind" | "title">;
+export type Table = Omit<Report, "kind" | "title" | "incomplete">;
 
 const MOST = { rows: 2_000, columns: 100 };
 

@@ -28,14 +28,11 @@ function dueDateOf(context: QueryContext, root: QueryNode, name: string): string
 }
 
 async function tableOf(
-  needs: Needs,
   context: Selection["context"],
-  token: string | undefined,
+  root: QueryNode,
+  among: (...terms: QueryNode[]) => Promise<Selection>,
   request: ReportRequest,
 ): Promise<Table> {
-  const { root } = parseQuery(request.q);
-  const among = (...terms: QueryNode[]): Promise<Selection> =>
-    select(needs, context, token, joinNodes("and", [root, ...terms]));
   const columns = request.columns ? fieldAxis(context, "columns", request.columns) : undefined;
   switch (request.kind) {
     case "counts":
@@ -65,15 +62,29 @@ export async function runReport(
   { token }: Call,
 ): Promise<Report> {
   const reader = await readerFor(needs, { ...caller, language: request.language ?? caller.language });
-  const table = await tableOf(needs, { ...reader, caller, now: new Date() }, token, request);
-  return { kind: request.kind, title: reader.words.t(`report.kind.${request.kind}`), ...table };
+  const context = { ...reader, caller, now: new Date() };
+  const { root } = parseQuery(request.q);
+  let incomplete = false;
+  async function among(...terms: QueryNode[]): Promise<Selection> {
+    const selection = await select(needs, context, token, joinNodes("and", [root, ...terms]));
+    incomplete ||= selection.incomplete;
+    return selection;
+  }
+  const table = await tableOf(context, root, among, request);
+  return { kind: request.kind, title: reader.words.t(`report.kind.${request.kind}`), ...table, incomplete };
 }
 
 export const reportHandlers: Handler<Needs>[] = [
   handle(ops.getReport, runReport),
-  handleDownload(ops.downloadReport, async (needs, caller, request, call) => ({
-    contentType: "text/csv; charset=utf-8",
-    filename: `${request.kind}.csv`,
-    body: Readable.from([csvOf(gridOf(await runReport(needs, caller, request, call)))]),
-  })),
+  handleDownload(ops.downloadReport, async (needs, caller, request, call) => {
+    const report = await runReport(needs, caller, request, call);
+    const { words } = await readerFor(needs, { ...caller, language: request.language ?? caller.language });
+    const warning = report.incomplete ? [[words.t("report.incomplete")]] : [];
+    return {
+      contentType: "text/csv; charset=utf-8",
+      filename: `${request.kind}.csv`,
+      incomplete: report.incomplete,
+      body: Readable.from([csvOf([...gridOf(report), ...warning])]),
+    };
+  }),
 ];

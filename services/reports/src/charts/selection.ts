@@ -1,10 +1,11 @@
 import { visibleBugs } from "@lacewing/access";
 import type { ReportCell } from "@lacewing/contracts";
 import { ops } from "@lacewing/contracts";
-import type { QueryContext, QueryNode, Resolve } from "@lacewing/query";
-import { compileQuery, join as joinNodes, printQuery, printTerm } from "@lacewing/query";
+import type { QueryContext, QueryNode } from "@lacewing/query";
+import { join as joinNodes, printQuery } from "@lacewing/query";
 import { driverCollection } from "@lacewing/service";
 import type { TagReader } from "@lacewing/templating";
+import { compileInRanges } from "../copy/compile-in-ranges.ts";
 import { Copies, withLongFields } from "../copy/copy-model.ts";
 import { asksOnlyTallied, isTallied, tallies } from "../copy/tallies.ts";
 import type { Needs } from "../needs.ts";
@@ -12,6 +13,8 @@ import type { Needs } from "../needs.ts";
 /** The bugs that a report is about, as one person may see them. */
 export interface Selection {
   context: QueryContext & TagReader;
+  /** Whether the copy lacks some changes. */
+  incomplete: boolean;
   /** Runs these stages over the bugs, in parts that hold no bug twice, and gives the rows of all parts. */
   aggregate<Row extends object>(stages: object[]): Promise<Row[]>;
   /** How many bugs have each combination of these expressions' values. A combination can come in several rows. */
@@ -26,15 +29,15 @@ export async function select(
   token: string | undefined,
   root: QueryNode,
 ): Promise<Selection> {
-  const resolve: Resolve = async (term) => ({
-    _id: { $in: (await needs.bus.client.call(ops.matchBugIds, { q: printTerm(term) }, token)).ids },
-  });
-  const { filter } = await compileQuery({ root, sort: [] }, { ...context, resolve });
+  const match = async (q: string): Promise<number[]> =>
+    (await needs.bus.client.call(ops.matchBugIds, { q }, token)).ids;
+  const { filters } = await compileInRanges({ root, sort: [] }, context, match);
+  const [filter = {}] = filters;
   const written = JSON.stringify(filter);
   const readsTexts = context.catalog.fields.some(
     ({ id, type }) => type === "longText" && written.includes(`fields.${id}`),
   );
-  await needs.copy.upToDate(readsTexts ? {} : undefined);
+  const { incomplete, trusted } = await needs.copy.upToDate(readsTexts ? {} : undefined);
 
   const visible = visibleBugs(context.caller, context.catalog);
   // Apart from the rest, the many unrestricted bugs need no more than an index.
@@ -43,22 +46,25 @@ export async function select(
     { $and: [{ restricted: true }, visible] },
   ];
   const copies = driverCollection(needs.db, Copies(needs.db).collection.name);
-  const inPart = <Row extends object>(part: object, stages: object[]): Promise<Row[]> =>
-    copies
-      .aggregate<Row>([{ $match: part }, ...(readsTexts ? [withLongFields] : []), { $match: filter }, ...stages], {
-        allowDiskUse: true,
-      })
-      .toArray();
+  async function inPart<Row extends object>(part: object, stages: object[]): Promise<Row[]> {
+    const start = [{ $match: { ...part, ...trusted } }, ...(readsTexts ? [withLongFields] : [])];
+    const rows: Row[][] = [];
+    for (const each of filters)
+      rows.push(await copies.aggregate<Row>([...start, { $match: each }, ...stages], { allowDiskUse: true }).toArray());
+    return rows.flat();
+  }
   const aggregate = async <Row extends object>(stages: object[]): Promise<Row[]> =>
     (await Promise.all([open, restricted].map((part) => inPart<Row>(part, stages)))).flat();
 
   return {
     context,
+    incomplete,
     aggregate,
     async countBy<Values>(groupBy: Record<string, unknown>) {
       type Row = { _id: Values; count: number };
       const summing = (each: unknown): object => ({ $group: { _id: groupBy, count: { $sum: each } } });
-      if (!asksOnlyTallied(filter) || !Object.values(groupBy).every(isTallied)) return aggregate<Row>([summing(1)]);
+      const canUseTallies = !incomplete && asksOnlyTallied(filter) && Object.values(groupBy).every(isTallied);
+      if (!canUseTallies) return aggregate<Row>([summing(1)]);
       const wanted = { $match: { $and: [{ product: visible.product, count: { $gt: 0 } }, filter] } };
       const rows = [
         tallies(needs.db)

@@ -8,9 +8,11 @@ import {
   releaseNoteSortKeys,
   wellKnown,
 } from "@lacewing/contracts";
-import { compileQuery, isSortable, parseQuery, printTerm, type Resolve, type SortKey } from "@lacewing/query";
+import { isSortable, parseQuery, type SortKey } from "@lacewing/query";
 import { closest } from "fastest-levenshtein";
+import { compileInRanges } from "../copy/compile-in-ranges.ts";
 import { Copies, withLongFields } from "../copy/copy-model.ts";
+import type { CopyState } from "../copy/keep-copy.ts";
 import type { Needs } from "../needs.ts";
 
 type Request = RequestOf<typeof ops.getReleaseNotes>;
@@ -50,25 +52,27 @@ export function milestoneOf(
   throw invalid("noSuchValue", { field: "milestone", value: name, count: names.length, values: names.join(", ") });
 }
 
-/** The numbers of the bugs that the notes are about, in order. */
+export interface Chosen extends CopyState {
+  /** Of the bugs that the notes are about, in order. */
+  numbers: number[];
+}
+
 export async function chooseBugs(
   { db, bus, copy }: Needs,
   viewer: Viewer,
   token: string | undefined,
   product: Product,
   request: Request,
-): Promise<number[]> {
+): Promise<Chosen> {
   const { root, sort: sortInQuery } = parseQuery(request.q);
   const milestone = milestoneOf(viewer, product, request.milestone);
   const [keys = [ascending("priority")]] = [sortKeysOf(viewer, product, request.sort), sortInQuery].filter(
     (each) => each.length > 0,
   );
-  const resolve: Resolve = async (term) => {
-    const { ids } = await bus.client.call(ops.matchBugIds, { q: `product:${product.key} ${printTerm(term)}` }, token);
-    return { _id: { $in: ids } };
-  };
+  const match = async (term: string): Promise<number[]> =>
+    (await bus.client.call(ops.matchBugIds, { q: `product:${product.key} ${term}` }, token)).ids;
   const query = { root, sort: [...keys, ascending("id")] };
-  const { filter, sort } = await compileQuery(query, { ...viewer, now: new Date(), resolve });
+  const { filters, sort } = await compileInRanges(query, { ...viewer, now: new Date() }, match);
   const asksForNothing =
     root.kind === "and" && root.parts.length === 0 && (request.q.trim() === "" || sortInQuery.length > 0);
   const scope: Filter = {
@@ -78,17 +82,25 @@ export async function chooseBugs(
     ...(milestone && { milestone: milestone.id }),
   };
 
-  await copy.upToDate({ product: product.id });
-  const pipeline = [
-    { $match: { $and: [scope, visibleBugs(viewer.caller, viewer.catalog)] } },
-    withLongFields,
-    { $match: filter },
-    { $project: { ...Object.fromEntries(Object.keys(sort.order).map((path) => [path, 1])), ...sort.computed } },
-    { $sort: sort.order },
-    { $project: { _id: 1 } },
-  ];
-  return Copies(db)
-    .collection.aggregate<{ _id: number }>(pipeline, { allowDiskUse: true })
-    .map(({ _id }) => _id)
-    .toArray();
+  const state = await copy.upToDate({ product: product.id });
+  function sortedNumbers(filter: Filter): Promise<number[]> {
+    const pipeline = [
+      { $match: { $and: [scope, state.trusted, visibleBugs(viewer.caller, viewer.catalog)] } },
+      withLongFields,
+      { $match: filter },
+      { $project: { ...Object.fromEntries(Object.keys(sort.order).map((path) => [path, 1])), ...sort.computed } },
+      { $sort: sort.order },
+      { $project: { _id: 1 } },
+    ];
+    return Copies(db)
+      .collection.aggregate<{ _id: number }>(pipeline, { allowDiskUse: true })
+      .map(({ _id }) => _id)
+      .toArray();
+  }
+  const ranges: number[][] = [];
+  for (const filter of filters) ranges.push(await sortedNumbers(filter));
+  if (ranges.length === 1) return { ...state, numbers: ranges.flat() };
+  // Each range is sorted only within itself.
+  const matching = new Set(ranges.flat());
+  return { ...state, numbers: (await sortedNumbers({})).filter((number) => matching.has(number)) };
 }

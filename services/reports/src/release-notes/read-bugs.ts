@@ -1,17 +1,27 @@
-import { hasField, linksOf, presentBug, presentLink, type Viewer, visibleBugs } from "@lacewing/access";
+import { type Filter, hasField, linksOf, presentBug, presentLink, type Viewer, visibleBugs } from "@lacewing/access";
 import { bugsIn, readField } from "@lacewing/contracts";
-import type { Database } from "@lacewing/service";
+import { type Database, findInSlices } from "@lacewing/service";
 import type { TaggedBug } from "@lacewing/templating";
 import { type CopiedBug, Copies } from "../copy/copy-model.ts";
 
+import type { Chosen } from "./choose-bugs.ts";
+
 const BATCH = 100;
 
-async function readBatch(db: Database, viewer: Viewer, numbers: number[], withTexts: boolean): Promise<TaggedBug[]> {
+async function readBatch(
+  db: Database,
+  viewer: Viewer,
+  trusted: Filter,
+  numbers: number[],
+  withTexts: boolean,
+): Promise<TaggedBug[]> {
   const { catalog } = viewer;
   const find = (wanted: number[], projection: Record<string, 0 | 1>): Promise<CopiedBug[]> =>
-    Copies(db)
-      .find({ _id: { $in: wanted }, ...visibleBugs(viewer.caller, catalog) }, projection)
-      .lean();
+    findInSlices(wanted, (slice) =>
+      Copies(db)
+        .find({ $and: [{ _id: { $in: slice } }, trusted, visibleBugs(viewer.caller, catalog)] }, projection)
+        .lean<CopiedBug[]>(),
+    );
   const found = await find(numbers, withTexts ? {} : { "texts.description": 0, "texts.lastComment": 0 });
   const linked = await find(
     found.flatMap((bug) => linksOf(catalog, bug)),
@@ -39,10 +49,10 @@ async function readBatch(db: Database, viewer: Viewer, numbers: number[], withTe
 export async function* readBugs(
   db: Database,
   viewer: Viewer,
-  numbers: number[],
+  { numbers, trusted }: Chosen,
   withTexts: boolean,
 ): AsyncGenerator<TaggedBug> {
   for (let start = 0; start < numbers.length; start += BATCH) {
-    yield* await readBatch(db, viewer, numbers.slice(start, start + BATCH), withTexts);
+    yield* await readBatch(db, viewer, trusted, numbers.slice(start, start + BATCH), withTexts);
   }
 }

@@ -15,7 +15,8 @@ import {
   templateEditingHandlers,
 } from "@lacewing/templating";
 import type { Needs } from "../needs.ts";
-import { chooseBugs, milestoneOf } from "./choose-bugs.ts";
+import { type Chosen, chooseBugs, milestoneOf } from "./choose-bugs.ts";
+import { markIncomplete } from "./mark-incomplete.ts";
 import { readBugs } from "./read-bugs.ts";
 
 export const FOLDER = "relnotes";
@@ -65,23 +66,34 @@ async function* fillNotes(
   caller: Caller,
   release: Release,
   template: TagTemplate,
-  numbers: number[],
+  chosen: Chosen,
 ): AsyncGenerator<string> {
   const { reader, product } = release;
   const outer = new Map(Object.entries(releaseTags).map(([name, tag]) => [name, tag(release)]));
   const inner = bugTags(reader.catalog.fieldsOf(product.id));
   const withTexts = template.uses.has("detail") || template.uses.has("resolution");
-  const messageValues = { count: numbers.length };
+  const messageValues = { count: chosen.numbers.length };
   if (template.type.name === "csv") yield BYTE_ORDER_MARK;
   for (const { list, fill } of template.sections) {
     if (list === null) {
       yield fill((name) => outer.get(name) ?? "", messageValues);
       continue;
     }
-    for await (const bug of readBugs(db, { ...reader, caller }, numbers, withTexts)) {
+    for await (const bug of readBugs(db, { ...reader, caller }, chosen, withTexts)) {
       yield fill((name) => outer.get(name) ?? inner.get(name)?.(bug, reader) ?? "", messageValues);
     }
   }
+}
+
+function notesOf(
+  db: Database,
+  caller: Caller,
+  release: Release,
+  template: TagTemplate,
+  chosen: Chosen,
+): AsyncIterable<string> {
+  const texts = inChunks(fillNotes(db, caller, release, template, chosen));
+  return chosen.incomplete ? markIncomplete(texts, template.type, release.reader.words.t("report.incomplete")) : texts;
 }
 
 export const releaseNoteEditors: Handler<Needs>[] = templateEditingHandlers<Needs>({
@@ -91,8 +103,8 @@ export const releaseNoteEditors: Handler<Needs>[] = templateEditingHandlers<Need
     const reader = await readerFor(needs, caller);
     const product = reader.catalog.findProduct(bug.product) as Product;
     const template = compileTags(parsed, vocabularyOf(reader.catalog.fieldsOf(product.id), reader.words));
-    await needs.copy.upToDate({ product: product.id });
-    return text(fillNotes(needs.db, caller, { reader, product, milestone: bug.milestone ?? "" }, template, [bug.id]));
+    const chosen = { ...(await needs.copy.upToDate({ product: product.id })), numbers: [bug.id] };
+    return text(notesOf(needs.db, caller, { reader, product, milestone: bug.milestone ?? "" }, template, chosen));
   },
 });
 
@@ -111,13 +123,14 @@ export async function writeNotes(
 
   const file = findTemplate(await needs.stored.ahead(needs.templates.pathFor(words.language)), request.template);
   const template = compileTags(readTags(file), vocabularyOf(catalog.fieldsOf(product.id), words));
-  const numbers = await chooseBugs(needs, viewer, token, product, request);
-  const body = inChunks(fillNotes(needs.db, caller, { reader, product, milestone }, template, numbers));
+  const chosen = await chooseBugs(needs, viewer, token, product, request);
+  const body = notesOf(needs.db, caller, { reader, product, milestone }, template, chosen);
 
   const name = [product.key, milestone, "release-notes"]
     .filter(Boolean)
     .join("-")
     .replace(/[^\p{L}\p{N}._-]+/gu, "-");
   const extension = /\.\w+$/.exec(request.template)?.[0] ?? ".txt";
-  return { contentType: `${template.type.contentType}; charset=utf-8`, filename: name + extension, body };
+  const contentType = `${template.type.contentType}; charset=utf-8`;
+  return { contentType, filename: name + extension, incomplete: chosen.incomplete, body };
 }

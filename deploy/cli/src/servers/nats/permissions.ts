@@ -38,7 +38,7 @@ const internalCalls: Record<ServiceName, Operation[]> = {
     ops.issueRegistrationCode,
     ...ofExtensions,
   ],
-  reports: [ops.readLongTexts],
+  reports: [ops.readLongTexts, ops.readBugOfEvent],
   gateway: [
     ops.identify,
     ops.recognise,
@@ -82,6 +82,7 @@ function ofService(name: ServiceName): Permissions {
           (start) => `${start}.${streamOf(source)}.>`,
         ),
         `$JS.ACK.*.*.${streamOf(source)}.>`,
+        `$JS.API.STREAM.INFO.${streamOf(source)}`,
       ]),
     ],
     subscribe: [
