@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { nameKey } from "../shapes.ts";
+import type { Caller } from "./caller.ts";
 
 export const directoryPerson = z.object({
   id: z.string(),
@@ -9,36 +10,94 @@ export const directoryPerson = z.object({
   /** An `imported` person has not been invited yet: they cannot sign in and get no mail. */
   state: z.enum(["active", "invited", "imported", "disabled"]),
 });
-export type DirectoryPerson = z.infer<typeof directoryPerson>;
+
+const personNames = directoryPerson.pick({ login: true, name: true });
+export type PersonNames = z.infer<typeof personNames>;
+
+const listedPerson = directoryPerson.extend({
+  /** For a person whose login or name holds an address: what those get who may not see addresses. */
+  masked: personNames.optional(),
+});
+export type DirectoryPerson = z.infer<typeof listedPerson>;
 
 export const directoryData = z.object({
-  people: z.array(directoryPerson),
+  people: z.array(listedPerson),
   groups: z.array(z.object({ id: z.string(), name: z.string() })),
 });
 export type DirectoryData = z.infer<typeof directoryData>;
 type DirectoryGroup = DirectoryData["groups"][number];
 
+/** Others' e-mail addresses are for those who edit people. */
+export function seesAddresses({ administrator, rights }: Pick<Caller, "administrator" | "rights">): boolean {
+  return administrator || rights.includes("people");
+}
+
+/** What all readers' views of one directory share. */
+class Listing {
+  readonly byId: Map<string, DirectoryPerson>;
+  readonly byName = new Map<string, DirectoryPerson>();
+  readonly maskedById = new Map<string, DirectoryPerson>();
+  readonly maskedPeople: DirectoryPerson[];
+
+  constructor(readonly data: DirectoryData) {
+    const { people } = data;
+    this.byId = new Map(people.map((person) => [person.id, person]));
+    for (const person of people) {
+      if (!person.masked) continue;
+      this.maskedById.set(person.id, { ...person, ...person.masked });
+      this.byName.set(nameKey(person.masked.login), person);
+    }
+    for (const person of people) if (person.email) this.byName.set(nameKey(person.email), person);
+    for (const person of people) this.byName.set(nameKey(person.login), person);
+    this.maskedPeople = people.map((person) => this.maskedById.get(person.id) ?? person);
+  }
+}
+
 /** The names of all people and groups, for looking up in either direction. */
 export class Directory {
-  readonly people: DirectoryPerson[];
   readonly groups: DirectoryGroup[];
-  private readonly byId: Map<string, DirectoryPerson>;
-  private readonly byName = new Map<string, DirectoryPerson>();
+  private readonly listing: Listing;
 
-  constructor(data: DirectoryData) {
-    this.people = data.people;
-    this.groups = data.groups;
-    this.byId = new Map(data.people.map((person) => [person.id, person]));
-    for (const person of data.people) if (person.email) this.byName.set(nameKey(person.email), person);
-    for (const person of data.people) this.byName.set(nameKey(person.login), person);
+  /** `outsider` is a reader who may not see addresses. They get everyone but themselves masked. */
+  constructor(
+    data: DirectoryData | Listing,
+    private readonly outsider?: Pick<Caller, "id">,
+  ) {
+    this.listing = data instanceof Listing ? data : new Listing(data);
+    this.groups = this.listing.data.groups;
+  }
+
+  /** With the logins and names that this caller may see. Whatever is shown to a person is named by such a view. */
+  seenBy(caller: Caller): Directory {
+    if (seesAddresses(caller) || this.listing.maskedById.size === 0) return this.unmasked();
+    return new Directory(this.listing, caller);
+  }
+
+  /** With the names as they are stored: for events, extensions and exports. */
+  unmasked(): Directory {
+    return this.outsider ? new Directory(this.listing) : this;
+  }
+
+  get people(): DirectoryPerson[] {
+    const { data, maskedById, maskedPeople } = this.listing;
+    if (!this.outsider) return data.people;
+    return maskedById.has(this.outsider.id ?? "") ? data.people.map((person) => this.shown(person)) : maskedPeople;
+  }
+
+  private shown(person: DirectoryPerson): DirectoryPerson {
+    const isMasked = this.outsider && this.outsider.id !== person.id;
+    return (isMasked && this.listing.maskedById.get(person.id)) || person;
   }
 
   person(id: string): DirectoryPerson | undefined {
-    return this.byId.get(id);
+    const person = this.listing.byId.get(id);
+    return person && this.shown(person);
   }
 
+  /** A masked login finds its person too. */
   findPerson(loginOrAddress: string): DirectoryPerson | undefined {
-    return this.byName.get(nameKey(loginOrAddress));
+    const person = this.listing.byName.get(nameKey(loginOrAddress));
+    return person && this.shown(person);
   }
 
   group(id: string): DirectoryGroup | undefined {

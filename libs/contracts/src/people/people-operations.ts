@@ -140,7 +140,11 @@ export const peopleOperations = operations("auth", {
   ensurePeople: {
     summary: "Find or create the people and groups that an import names. The ids answer in the same order",
     access: "internal",
-    input: z.strictObject({ people: z.array(foreignPerson), groups: z.array(z.string().min(1)) }),
+    input: z.strictObject({
+      people: z.array(foreignPerson),
+      groups: z.array(z.string().min(1)),
+      dryRun: z.boolean().default(false).describe("Answer the same, and keep nothing"),
+    }),
     output: z.object({
       people: z.array(z.object({ id: z.string(), created: z.boolean() })),
       groups: z.array(z.object({ id: z.string(), created: z.boolean() })),

@@ -6,6 +6,7 @@ import type { Needs } from "../needs.ts";
 import { getPerson, type Person } from "../people/person-model.ts";
 import { presentPerson } from "../people/present-person.ts";
 import { storePerson } from "../people/store-person.ts";
+import { checkKeyMayGrant } from "../sessions/key-limits.ts";
 import { hashPassword } from "../sessions/passwords.ts";
 import { startSession } from "../sessions/start-session.ts";
 import { getLink, issueLink, LINK_DAYS } from "./one-time-links.ts";
@@ -17,10 +18,12 @@ export function invite({ emit }: Transaction, caller: Caller, { _id: id, login }
 }
 
 export const invitationHandlers: Handler<Needs>[] = [
-  handle(ops.inviteUser, async (needs, caller, { user, email }) => {
+  handle(ops.inviteUser, async (needs, caller, { user, email }, { credential }) => {
     const invited = await needs.transact(async (transaction) => {
       const before = await getPerson(needs.db, user, transaction.session);
-      checkHolds(caller, await standingOf(needs.db, before));
+      const standing = await standingOf(needs.db, before);
+      checkHolds(caller, standing);
+      await checkKeyMayGrant(needs.db, credential, standing);
       if (before.state === "active" || before.state === "disabled") {
         throw conflict("cannotInvite", { state: before.state, name: before.name });
       }

@@ -1,16 +1,22 @@
 import { type Caller, ops, type RequestOf, type UserView } from "@lacewing/contracts";
-import { type Handler, handle } from "@lacewing/service";
+import { type Call, type Handler, handle } from "@lacewing/service";
 import { checkHolds } from "../groups/delegation.ts";
 import { productRolesById } from "../groups/product-roles.ts";
 import { standingOf } from "../groups/standing.ts";
 import { invite } from "../links/invitations.ts";
 import type { Needs } from "../needs.ts";
+import { checkKeyMayEdit, checkKeyMayGrant } from "../sessions/key-limits.ts";
 import { hashPassword } from "../sessions/passwords.ts";
 import { getPerson, newPerson, type Person } from "./person-model.ts";
 import { presentPerson } from "./present-person.ts";
 import { storePerson } from "./store-person.ts";
 
-async function createUser(needs: Needs, caller: Caller, input: RequestOf<typeof ops.createUser>): Promise<UserView> {
+async function createUser(
+  needs: Needs,
+  caller: Caller,
+  input: RequestOf<typeof ops.createUser>,
+  { credential }: Call,
+): Promise<UserView> {
   const { password, invite: byMail, productRoles = {}, administrator = false, ...given } = input;
   const person = newPerson({
     ...given,
@@ -19,7 +25,9 @@ async function createUser(needs: Needs, caller: Caller, input: RequestOf<typeof 
     state: password ? "active" : "invited",
     passwordHash: password ? await hashPassword(password) : null,
   });
-  checkHolds(caller, await standingOf(needs.db, person));
+  const standing = await standingOf(needs.db, person);
+  checkHolds(caller, standing);
+  await checkKeyMayGrant(needs.db, credential, standing);
   await needs.transact(async (transaction) => {
     await storePerson(needs.db, transaction, caller.id, null, person);
     if (!password && byMail) invite(transaction, caller, person);
@@ -35,7 +43,12 @@ function stateAfter(person: Person, disabled: boolean | undefined): Person["stat
   return person.foreign ? "imported" : "invited";
 }
 
-async function updateUser(needs: Needs, caller: Caller, input: RequestOf<typeof ops.updateUser>): Promise<UserView> {
+async function updateUser(
+  needs: Needs,
+  caller: Caller,
+  input: RequestOf<typeof ops.updateUser>,
+  { credential }: Call,
+): Promise<UserView> {
   const { db } = needs;
   const { user, password, productRoles, disabled, ...given } = input;
   const changes = {
@@ -44,12 +57,15 @@ async function updateUser(needs: Needs, caller: Caller, input: RequestOf<typeof 
     ...(productRoles ? { productRoles: await productRolesById(needs, productRoles) } : {}),
   };
   const stored = await needs.transact(async (transaction) => {
-    const before = await getPerson(db, user, transaction.session);
-    const after = { ...before, ...changes };
+    const old = await getPerson(db, user, transaction.session);
+    const now = { ...old, ...changes, state: stateAfter({ ...old, ...changes }, disabled) };
+    const before = { person: old, standing: await standingOf(db, old) };
+    const after = { person: now, standing: await standingOf(db, now) };
     // Whoever can set a person's password or address can become them, so they must hold all that the person does.
-    checkHolds(caller, await standingOf(db, before));
-    checkHolds(caller, await standingOf(db, after));
-    return storePerson(db, transaction, caller.id, before, { ...after, state: stateAfter(after, disabled) });
+    checkHolds(caller, before.standing);
+    checkHolds(caller, after.standing);
+    await checkKeyMayEdit(db, caller, credential, before, after);
+    return storePerson(db, transaction, caller.id, old, now);
   });
   return presentPerson(needs, stored);
 }

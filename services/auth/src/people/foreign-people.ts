@@ -52,6 +52,13 @@ async function ensureGroup(db: Database, transaction: Transaction, name: string)
   return { id: group._id, created: !known };
 }
 
+/** Ends a dry run's transaction, so that nothing of it is kept. */
+class DryRun extends Error {
+  constructor(readonly result: { people: Ensured[]; groups: Ensured[] }) {
+    super("A dry run is never committed");
+  }
+}
+
 export const foreignPeopleHandlers: Handler<Needs>[] = [
   handle(ops.ensurePeople, ({ db, transact, queue }, _caller, input) =>
     queue("foreign people", () =>
@@ -59,7 +66,11 @@ export const foreignPeopleHandlers: Handler<Needs>[] = [
         const [people, groups]: [Ensured[], Ensured[]] = [[], []];
         for (const person of input.people) people.push(await ensurePerson(db, transaction, person));
         for (const name of input.groups) groups.push(await ensureGroup(db, transaction, name));
+        if (input.dryRun) throw new DryRun({ people, groups });
         return { people, groups };
+      }).catch((error: unknown) => {
+        if (error instanceof DryRun) return error.result;
+        throw error;
       }),
     ),
   ),

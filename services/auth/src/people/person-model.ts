@@ -2,7 +2,7 @@ import { type DirectoryPerson, nameKey, notFound, type Preferences, type Role, r
 import { type Database, defineModel, newId } from "@lacewing/service";
 import type { ClientSession } from "mongoose";
 
-export interface Person extends Omit<DirectoryPerson, "id"> {
+export interface Person extends Omit<DirectoryPerson, "id" | "masked"> {
   _id: string;
   /** Login and address as `nameKey` writes them. One unique index keeps anyone's login from being another's address. */
   names: string[];

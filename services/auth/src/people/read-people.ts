@@ -1,11 +1,32 @@
-import { nameKey, ops, pageOf } from "@lacewing/contracts";
-import { type Handler, handle } from "@lacewing/service";
+import { type Caller, nameKey, ops, type PersonNames, pageOf } from "@lacewing/contracts";
+import { type Database, type Handler, handle } from "@lacewing/service";
 import { Groups } from "../groups/group-model.ts";
 import type { Needs } from "../needs.ts";
+import { maskOf, namingProperties, seenBy } from "./masked-names.ts";
 import { getPerson, People } from "./person-model.ts";
 import { presentPerson } from "./present-person.ts";
 
 const literally = (text: string): string => nameKey(text).replace(/[^\p{L}\p{N}]/gu, (c) => (c < " " ? "" : `\\${c}`));
+
+/** People match by the names that the caller sees, or else an address could be guessed letter by letter. */
+async function suggestPeople(db: Database, caller: Caller, q: string, limit: number): Promise<PersonNames[]> {
+  const wanted = nameKey(q);
+  const startsSo = (text: string): boolean => ` ${nameKey(text)}`.replace(/\s/g, " ").includes(` ${wanted}`);
+  // A masked name agrees with the stored one up to its first sign, at least.
+  const stem = wanted.split(/[^\p{L}\p{N}\p{M}\s.]/u)[0] ?? "";
+  const start = { $regex: `(^|\\s)${literally(stem)}`, $options: "i" };
+  const candidates = People(db)
+    .find({ state: { $ne: "disabled" }, $or: [{ login: start }, { name: start }] }, namingProperties)
+    .sort({ state: 1, login: 1 })
+    .lean();
+  const found: PersonNames[] = [];
+  for await (const person of candidates) {
+    const names = seenBy(caller, person);
+    if (startsSo(names.login) || startsSo(names.name)) found.push(names);
+    if (found.length === limit) break;
+  }
+  return found;
+}
 
 export const readPeopleHandlers: Handler<Needs>[] = [
   handle(ops.getUser, async (needs, _caller, { user }) => presentPerson(needs, await getPerson(needs.db, user))),
@@ -21,23 +42,23 @@ export const readPeopleHandlers: Handler<Needs>[] = [
     return { items: await Promise.all(items.map((person) => presentPerson(needs, person))), next, total: all.length };
   }),
 
-  handle(ops.suggestPeople, async ({ db }, _caller, { q, limit }) => {
-    const start = { $regex: `(^|\\s)${literally(q)}`, $options: "i" };
-    const items = await People(db)
-      .find({ state: { $ne: "disabled" }, $or: [{ login: start }, { name: start }] }, { _id: 0, login: 1, name: 1 })
-      .sort({ state: 1, login: 1 })
-      .limit(limit)
-      .lean();
-    return { items, next: null };
-  }),
+  handle(ops.suggestPeople, async ({ db }, caller, { q, limit }) => ({
+    items: await suggestPeople(db, caller, q, limit),
+    next: null,
+  })),
 
   handle(ops.readDirectory, async ({ db }) => {
     const [people, groups] = await Promise.all([
-      People(db).find({}, { login: 1, name: 1, email: 1, state: 1 }).lean(),
+      People(db)
+        .find({}, { ...namingProperties, state: 1 })
+        .lean(),
       Groups(db).find({}, { name: 1 }).lean(),
     ]);
     return {
-      people: people.map(({ _id, login, name, email, state }) => ({ id: _id, login, name, email, state })),
+      people: people.map((person) => {
+        const { _id: id, login, name, email, state } = person;
+        return { id, login, name, email, state, masked: maskOf(person) };
+      }),
       groups: groups.map(({ _id, name }) => ({ id: _id, name })),
     };
   }),

@@ -2,6 +2,7 @@ import { type Caller, events, invalid, notFound, ops, pageOf, refused } from "@l
 import { type Database, type Handler, handle, idOf, newId, type Transaction } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { type Credential, Credentials, unexpired } from "./credentials.ts";
+import { findKey } from "./key-limits.ts";
 import { hashOf, newSecret } from "./secrets.ts";
 import { addressToOpen } from "./single-access.ts";
 
@@ -17,9 +18,9 @@ function presentKey({ _id: id, name, restriction, opens, createdAt, expiresAt }:
 }
 
 /** A key that is made with an expiring key does not outlive it. */
-async function expiryOf(db: Database, asked: string | undefined, maker = ""): Promise<Date | null> {
+async function expiryOf(db: Database, asked: string | undefined, maker: string | undefined): Promise<Date | null> {
   if (asked && Date.parse(asked) <= Date.now()) throw invalid("inThePast", { field: "expiresAt" });
-  const limit = (await Credentials(db).findOne({ _id: maker, kind: "key" }).lean())?.expiresAt ?? null;
+  const limit = (await findKey(db, maker))?.expiresAt ?? null;
   return asked && (!limit || new Date(asked) < limit) ? new Date(asked) : limit;
 }
 
