@@ -2,11 +2,8 @@ import { healthRoutes, StartError } from "@lacewing/service";
 import compression from "compression";
 import express, { type Express } from "express";
 import helmet from "helmet";
-import { apiRouter } from "./api/api-router.ts";
-import { restRouter } from "./bugzilla/rest-router.ts";
 import type { Gateway } from "./gateway.ts";
-import { allPages } from "./pages/all-pages.ts";
-import { pageRouter } from "./pages/page-router.ts";
+import { siteInterfaces } from "./interfaces.ts";
 import { admission } from "./visits/admission.ts";
 
 /** No inline script or style, and nothing from another host. */
@@ -49,8 +46,9 @@ export function createApp(gateway: Gateway): Express {
     response.set("Cache-Control", "private, no-cache");
     next();
   });
-  app.use("/api/v1", apiRouter(gateway));
-  app.use(["/rest", "/rest.cgi"], restRouter(gateway));
-  app.use(pageRouter(gateway, allPages));
+  for (const { mounts, router } of siteInterfaces) {
+    const routes = router(gateway);
+    for (const mount of mounts) app.use(mount, routes);
+  }
   return app;
 }

@@ -3,43 +3,10 @@ import express, { type NextFunction, type Request, type Response, type Router } 
 import type { Gateway } from "../gateway.ts";
 import { factsOf } from "../visits/request-facts.ts";
 import { Visit } from "../visits/visit.ts";
-import {
-  getAttachmentById,
-  getAttachments,
-  getBugs,
-  getCommentById,
-  getComments,
-  getHistory,
-  searchBugs,
-} from "./read-bugs.ts";
-import { getFields, getLegalValues, getProductIds, getProducts } from "./read-catalog.ts";
-import { type RestMethod, RestParameters } from "./rest-call.ts";
+import { RestParameters } from "./rest-call.ts";
 import { restError } from "./rest-errors.ts";
-import { getUsers, isValidLogin, logIn, logOut } from "./users.ts";
-import { addAttachment, addComment, createBug, updateAttachments, updateBugs } from "./write-bugs.ts";
-
-const routes: [method: string, path: RegExp, run: RestMethod, status?: number][] = [
-  ["GET", /^bug$/, searchBugs],
-  ["POST", /^bug$/, createBug],
-  ["GET", /^bug\/comment\/([^/]+)$/, getCommentById],
-  ["GET", /^bug\/attachment\/([^/]+)$/, getAttachmentById],
-  ["PUT", /^bug\/attachment\/([^/]+)$/, updateAttachments],
-  ["GET", /^bug\/([^/]+)$/, getBugs],
-  ["PUT", /^bug\/([^/]+)$/, updateBugs],
-  ["GET", /^bug\/([^/]+)\/comment$/, getComments],
-  ["POST", /^bug\/([^/]+)\/comment$/, addComment, 201],
-  ["GET", /^bug\/([^/]+)\/history$/, getHistory],
-  ["GET", /^bug\/([^/]+)\/attachment$/, getAttachments],
-  ["POST", /^bug\/([^/]+)\/attachment$/, addAttachment, 201],
-  ["GET", /^product_(accessible|selectable|enterable)$/, getProductIds],
-  ["GET", /^product(?:\/get|\/([^/]+))?$/, getProducts],
-  ["GET", /^field\/bug(?:\/([^/]+))?$/, getFields],
-  ["GET", /^field\/bug\/([^/]+(?:\/\d+)?)\/values$/, getLegalValues],
-  ["GET", /^user(?:\/([^/]+))?$/, getUsers],
-  ["GET", /^login$/, logIn],
-  ["GET", /^logout$/, logOut],
-  ["GET", /^valid_login$/, isValidLogin],
-];
+import { findRestRoute } from "./rest-routes.ts";
+import { isValidLogin, logIn } from "./users.ts";
 
 const KEYS = ["Bugzilla_api_key", "api_key"];
 const TOKENS = ["Bugzilla_token", "token"];
@@ -61,9 +28,10 @@ async function answer(visit: Visit, given: Record<string, unknown>): Promise<[st
   const path = request.path.replace(/^\/+|(?<!\/)\/+$/g, "");
   if (request.method === "OPTIONS") return [200, {}];
   if (path === "version") return [200, { version: "5.2" }];
-  const route = routes.find(([method, pattern]) => method === request.method && pattern.test(path));
-  if (!route) throw notFound("noSuchPage");
-  const [method, pattern, run, status = 200] = route;
+  const found = findRestRoute(request.method, path);
+  if (!found) throw notFound("noSuchPage");
+  const { route, id } = found;
+  const { method, run, status = 200 } = route;
   const parameters = new RestParameters(given);
 
   // A login and password may come with any call, and then last for that call.
@@ -80,8 +48,16 @@ async function answer(visit: Visit, given: Record<string, unknown>): Promise<[st
     if (method !== "GET" && visit.caller.id === null) throw unauthenticated("signInNeeded");
     if (method !== "GET") visit.checkCsrf(request.get("x-csrf-token"));
     const [catalog, directory] = await Promise.all([gateway.catalog(), gateway.directory()]);
-    const id = pattern.exec(path)?.[1];
-    return [status, await run({ visit, parameters, catalog, directory, id: id && decodeURIComponent(id) })];
+    return [
+      status,
+      await run({
+        visit,
+        parameters,
+        catalog,
+        directory: directory.seenBy(visit.caller),
+        id: id && decodeURIComponent(id),
+      }),
+    ];
   } finally {
     if (isOnce) await visit.call(ops.signOut, {}).catch(() => {});
   }
