@@ -1,3 +1,5 @@
+export * from "./addresses.ts";
 export * from "./bug-visibility.ts";
 export * from "./present-bug.ts";
+export * from "./revisions.ts";
 export * from "./standing.ts";

@@ -14,7 +14,8 @@ import {
   type StoredItem,
   type StoredValue,
 } from "@lacewing/contracts";
-import { canSeeProduct } from "./standing.ts";
+import { linksBehindRevision, revisionFor } from "./revisions.ts";
+import { canSeeField, canSeeProduct } from "./standing.ts";
 
 /** One person's view of the site: all that it takes to turn ids into names and leave out what they may not see. */
 export interface Viewer {
@@ -29,8 +30,8 @@ export interface Viewer {
  */
 export type VisibleLinks = ReadonlyMap<number, LinkedBug | null>;
 
-export function loginOf({ directory }: Viewer, personId: string): string {
-  return directory.person(personId)?.login ?? personId;
+export function loginOf({ caller, directory }: Viewer, personId: string): string {
+  return directory.seenBy(caller).person(personId)?.login ?? personId;
 }
 
 export function presentFlag(viewer: Viewer, flag: Flag): string {
@@ -65,6 +66,8 @@ function presentItem(viewer: Viewer, links: VisibleLinks, field: Field, item: St
 }
 
 export function presentValue(viewer: Viewer, links: VisibleLinks, field: Field, value: StoredValue): ShownValue {
+  // A moved bug, and its history, keep the values of fields that only its former product has.
+  if (!canSeeField(viewer.caller, viewer.catalog, field)) return Array.isArray(value) ? [] : null;
   if (value === null || typeof value === "boolean") return value;
   if (!Array.isArray(value)) return presentItem(viewer, links, field, value);
   if (value.length === 0) return [];
@@ -77,6 +80,11 @@ export function linksOf(catalog: Pick<Catalog, "fields">, bug: BugRecord): numbe
   for (const field of catalog.fields)
     if (field.type === "bug" || field.type === "bugs") numbers.push(...bugsIn(field, readField(bug, field)));
   return numbers;
+}
+
+/** The bugs to look up before presenting this one. */
+export function linksToPresent(catalog: Pick<Catalog, "fields">, bug: BugRecord): number[] {
+  return [...linksOf(catalog, bug), ...linksBehindRevision(bug)];
 }
 
 export function presentLink(
@@ -122,7 +130,7 @@ export function bugPresenter(
     view.id = bug.id;
     view.key = bug.key;
     view.formerKeys = visibleFormerKeys(viewer, bug);
-    view.revision = bug.revision;
+    view.revision = revisionFor(viewer.caller, links, bug);
     view.open = catalog.isOpen(bug.status);
     view.commentCount = bug.commentCount;
     view.attachmentCount = bug.attachmentCount;

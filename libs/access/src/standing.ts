@@ -1,4 +1,12 @@
-import { type Caller, type Catalog, type Product, type Role, roles, type SiteRight } from "@lacewing/contracts";
+import {
+  type Caller,
+  type Catalog,
+  type Field,
+  type Product,
+  type Role,
+  roles,
+  type SiteRight,
+} from "@lacewing/contracts";
 
 export function isAtLeast(role: Role, least: Role): boolean {
   return roles.indexOf(role) >= roles.indexOf(least);
@@ -39,6 +47,14 @@ export function visibleProducts(caller: Caller, catalog: Catalog): Product[] {
 
 export function seesEveryProduct(caller: Caller, catalog: Catalog): boolean {
   return catalog.products.every((product) => canSeeProduct(caller, product));
+}
+
+/** A field's values are for those who see a product that has it, in whichever product the bug is now. */
+export function canSeeField(caller: Caller, catalog: Catalog, { products }: Pick<Field, "products">): boolean {
+  if (products === null) return true;
+  // Nothing says which products it had before.
+  if (products.length === 0) return seesEveryProduct(caller, catalog);
+  return products.some((id) => canSeeProduct(caller, catalog.product(id)));
 }
 
 export function canFileIn(caller: Caller, product: Product): boolean {

@@ -3,6 +3,8 @@ export const limits = {
   line: 1_000,
   /** Characters in a description, a comment or a long text. */
   text: 200_000,
+  /** Megabytes in all custom fields of one bug together, and in the old and new values of one edit. */
+  fieldsMb: 12,
   /** Characters in the name of a product, value, group or person. */
   name: 200,
   /** Values in a field that holds several. */

@@ -44,8 +44,15 @@ export interface BugChange {
   /** Null for a new bug. */
   before: BugView | null;
   changes: ChangeView[];
-  /** The comment or description that comes with it. */
+  /**
+   * The comment or description that comes with it. For `validate` it is any text that a person adds: also the new text
+   * of a corrected comment, and an attachment's description with, on a line after it, a new one's file name.
+   */
   comment: { text: string; private: boolean } | null;
+  /** Only for `validate`, when `comment` is a correction: the text that it replaces. */
+  formerText?: string;
+  /** Only for `validate`, when `comment` is the text of this attachment. */
+  attachment?: { filename: string; description: string; contentType: string; size: number };
   person: HookPerson;
 }
 

@@ -24,10 +24,11 @@ export function hookViewer(names: Pick<Viewer, "catalog" | "directory">): {
   changes(changes: StoredChange[]): ChangeView[];
 } {
   const { catalog, directory } = names;
-  const viewer = { catalog, directory, caller: { ...visitor, id: "", groups: directory.groups.map(({ id }) => id) } };
+  const caller = { ...visitor, id: "", administrator: true, groups: directory.groups.map(({ id }) => id) };
+  const viewer = { catalog, directory, caller };
   const linking = (numbers: number[]): VisibleLinks => new Map(numbers.map((number) => [number, null]));
   return {
-    bug: (bug) => presentBug(viewer, linking(linksOf(catalog, bug)), bug),
+    bug: (bug) => ({ ...presentBug(viewer, linking(linksOf(catalog, bug)), bug), revision: bug.revision }),
     changes: (changes) =>
       changes.flatMap(({ field: id, from, to }) => {
         const field = catalog.field(id);

@@ -22,5 +22,5 @@ export interface Actor extends Viewer {
 export async function actorOf(needs: Needs, caller: Caller): Promise<Actor> {
   const hooks = await needs.hooks();
   const [catalog, directory, rules] = await Promise.all([needs.catalog(), needs.directory(), needs.rules()]);
-  return { caller, catalog, directory, rules, hooks };
+  return { caller, catalog, directory: directory.seenBy(caller), rules, hooks };
 }

@@ -47,6 +47,12 @@ const customValues = z.record(z.string(), givenValue).optional().describe("Custo
 /** Repeating a call with the same key gives the first call's result. Over HTTP it is the header `Idempotency-Key`. */
 const idempotencyKey = z.string().min(1).max(255).optional();
 
+const partRevision = z
+  .number()
+  .int()
+  .optional()
+  .describe("The revision of its bug that you read. A property changed since then is a 409");
+
 const commentInput = { text: longText, private: z.boolean().default(false) };
 
 /** What one edit can hold. A custom field may also stand beside the built-in ones. */
@@ -124,8 +130,9 @@ export const bugOperations = operations("bugs", {
     summary: "Make one edit to several bugs, as a manager. Each succeeds or fails by itself",
     access: "signedIn",
     http: { method: "PATCH", path: "/bugs" },
-    input: z.strictObject({ bugs: z.array(bugReference).min(1).max(limits.bulkEdit), edit: bugEdit }),
+    input: z.strictObject({ bugs: z.array(bugReference).min(1).max(limits.bulkEdit), edit: bugEdit, idempotencyKey }),
     output: z.object({ items: z.array(bulkResult), next: z.null() }),
+    errors: [403, 409],
     timeoutMs: 120_000,
   },
   vote: {
@@ -213,9 +220,10 @@ export const bugOperations = operations("bugs", {
       comment: z.string(),
       text: longText.optional(),
       private: z.boolean().optional(),
+      revision: partRevision,
     }),
     output: commentView,
-    errors: [403, 404],
+    errors: [403, 404, 409],
   },
   listCommentVersions: {
     summary: "The texts that a comment has had, newest first",
@@ -240,7 +248,7 @@ export const bugOperations = operations("bugs", {
       idempotencyKey,
     }),
     output: attachmentView,
-    errors: [403, 404, 413],
+    errors: [403, 404, 409, 413],
   },
   listAttachments: {
     summary: "A bug's attachments",
@@ -277,9 +285,10 @@ export const bugOperations = operations("bugs", {
       obsolete: z.boolean().optional(),
       flags: z.array(z.string().max(limits.line)).max(100).optional().describe("All of them, each as `review?(sam)`"),
       private: z.boolean().optional(),
+      revision: partRevision,
     }),
     output: attachmentView,
-    errors: [403, 404],
+    errors: [403, 404, 409],
   },
   listEvents: {
     summary:

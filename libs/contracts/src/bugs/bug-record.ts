@@ -24,14 +24,26 @@ export type StoredItem = string | number | Flag;
 
 const id = z.string();
 
+/** An edit that took a revision although only some of the bug's readers can see it. */
+const unseenEdit = z.object({
+  revision: z.number(),
+  /** It changed links to these bugs, and shows to whoever sees one of them. */
+  bugs: z.array(z.number()),
+  /** It changed a private comment or attachment by this person, and shows to whoever sees that. */
+  author: id.nullable(),
+});
+export type UnseenEdit = z.infer<typeof unseenEdit>;
+
 /** A bug as it is stored and as events carry it. An unset value is null, or an empty list; never "". */
 export const bugRecord = z.object({
   id: z.number(),
   key: z.string(),
   /** Keys from before a move, oldest first. They still find it. */
   formerKeys: z.array(z.string()),
-  /** Counts what all its readers can see. A private comment, or a link to a hidden bug, leaves it and `updatedAt`. */
+  /** Counts its edits, but for new private comments and attachments. Readers get `revisionFor` in its place. */
   revision: z.number(),
+  /** Oldest first. Left out when there are none, and in events. */
+  unseenEdits: z.array(unseenEdit).optional(),
   product: id,
   summary: z.string(),
   status: id,
@@ -82,7 +94,7 @@ export const bugRecord = z.object({
 });
 export type BugRecord = z.infer<typeof bugRecord>;
 
-export type FieldProperty = Exclude<keyof BugRecord, "fields" | "reopenings">;
+export type FieldProperty = Exclude<keyof BugRecord, "fields" | "reopenings" | "unseenEdits">;
 
 /** A field's old and new value. For a list, `from` is what was removed and `to` what was added. */
 export const storedChange = z.object({ field: z.string(), from: storedValue, to: storedValue });

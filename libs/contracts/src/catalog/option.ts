@@ -28,6 +28,8 @@ export const option = z.object({
   defaultAssignee: z.string().nullable().optional(),
   defaultQaContact: z.string().nullable().optional(),
   defaultCc: z.array(z.string()).optional(),
+  /** Those of its default people who named themselves. They are put only on bugs that they would see anyway. */
+  selfNamed: z.array(z.string()).optional(),
 
   // Milestones, as YYYY-MM-DD
   date: z.string().nullable().optional(),

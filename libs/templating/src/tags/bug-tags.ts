@@ -29,15 +29,16 @@ export interface TagReader {
 
 export async function readerFor(
   sources: { templates: Templates; settings: Settings; catalog: Cached<Catalog>; directory: Cached<Directory> },
-  { language, timeZone, timeFormat }: Caller,
+  caller: Caller,
 ): Promise<TagReader> {
+  const { language, timeZone, timeFormat } = caller;
   const [catalog, directory] = await Promise.all([sources.catalog(), sources.directory()]);
   const words = sources.templates.wordsFor(language);
   return {
     words,
     times: timesFor(words.language, timeZone, timeFormat),
     catalog,
-    directory,
+    directory: directory.seenBy(caller),
     baseUrl: sources.settings.baseUrl,
   };
 }

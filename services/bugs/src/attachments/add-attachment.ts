@@ -1,7 +1,9 @@
+import { createHash, type Hash } from "node:crypto";
 import { type AttachmentView, type Caller, isProblem, type ops, type RequestOf } from "@lacewing/contracts";
 import { type Call, idOf } from "@lacewing/service";
 import { getBug } from "../bugs/find-bug.ts";
 import { nextNumber } from "../counters.ts";
+import { checkAttachment } from "../editing/check-text.ts";
 import { recordEdit } from "../editing/record-edit.ts";
 import { onlyOnce } from "../editing/repeated-requests.ts";
 import { actorOf, type Needs } from "../needs.ts";
@@ -21,6 +23,13 @@ export function cleanContentType(given: string | undefined): string {
   return MEDIA_TYPE.exec(given?.trim() ?? "")?.[0].toLowerCase() ?? "application/octet-stream";
 }
 
+async function* hashing(bytes: AsyncIterable<Buffer>, hash: Hash): AsyncIterable<Buffer> {
+  for await (const chunk of bytes) {
+    hash.update(chunk);
+    yield chunk;
+  }
+}
+
 export async function addAttachment(
   needs: Needs,
   caller: Caller,
@@ -32,7 +41,8 @@ export async function addAttachment(
   const { bug } = await getBug(db, actor, input.bug);
   checkAllowed(actor, bug, [{ subjects: ["attachment"] }]);
 
-  const stored = await storeContent(db, call.body, needs.settings.attachmentLimitMb);
+  const hash = createHash("sha256");
+  const stored = await storeContent(db, hashing(call.body, hash), needs.settings.attachmentLimitMb);
   const [filename, contentType] = [cleanFilename(input.filename), cleanContentType(input.contentType)];
   const attachment: Attachment = {
     ...{ _id: await nextNumber(db, "attachments"), bug: bug.id, filename, contentType, ...stored },
@@ -45,12 +55,12 @@ export async function addAttachment(
     createdAt: new Date().toISOString(),
   };
 
-  const request = { caller, key: idempotencyKey, content: [input, stored.size] };
+  const request = { caller, key: idempotencyKey, content: [input, stored.size], checksum: hash.digest("base64url") };
   const added = await needs
     .queue(`bug ${input.bug}`, () =>
       onlyOnce(needs, request, async (transaction) => {
         const before = await getBug(db, actor, bug.id, transaction.session);
-        checkAllowed(actor, before.bug, [{ subjects: ["attachment"] }]);
+        await checkAttachment(actor, before.bug, null, attachment);
         await Attachments(db).insertOne(attachment, { session: transaction.session });
         await recordEdit(db, transaction, actor, { before, attachment: { before: null, after: attachment } });
         return attachment._id;

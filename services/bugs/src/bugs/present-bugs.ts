@@ -1,4 +1,13 @@
-import { bugPresenter, canSeePart, linksOf, presentBug, type Viewer, type VisibleLinks } from "@lacewing/access";
+import {
+  bugPresenter,
+  canSeePart,
+  hasField,
+  linksOf,
+  linksToPresent,
+  presentBug,
+  type Viewer,
+  type VisibleLinks,
+} from "@lacewing/access";
 import type { BugDetail, BugRecord, BugView } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
 import { commentPart, type Entry, findFiling } from "../history/entry-model.ts";
@@ -16,17 +25,18 @@ export async function presentBugs(
   const links = await findLinks(
     db,
     viewer,
-    bugs.flatMap((bug) => linksOf({ fields }, bug)),
+    bugs.flatMap((bug) => linksToPresent({ fields }, bug)),
   );
   return bugs.map(bugPresenter(viewer, links, fields));
 }
 
 export function presentDetail(actor: Actor, links: VisibleLinks, bug: BugRecord, filing: Entry | null): BugDetail {
   const readable = filing && canSeePart(actor.caller, bug.product, commentPart(filing));
+  const fields = actor.catalog.fields.filter((field) => !field.custom || hasField(actor.catalog, bug, field));
   return {
     ...presentBug(actor, links, bug),
     description: (readable && filing.comment?.text) || "",
-    linked: [...new Set(linksOf(actor.catalog, bug))].flatMap((number) => links.get(number) ?? []),
+    linked: [...new Set(linksOf({ fields }, bug))].flatMap((number) => links.get(number) ?? []),
     can: abilitiesOn(actor, bug),
   };
 }
@@ -34,7 +44,7 @@ export function presentDetail(actor: Actor, links: VisibleLinks, bug: BugRecord,
 /** `first` is the bug's first entry, if that is at hand. */
 export async function readDetail(db: Database, actor: Actor, bug: BugRecord, first?: Entry): Promise<BugDetail> {
   const [links, filing] = await Promise.all([
-    findLinks(db, actor, linksOf(actor.catalog, bug)),
+    findLinks(db, actor, linksToPresent(actor.catalog, bug)),
     first ?? findFiling(db, bug.id),
   ]);
   return presentDetail(actor, links, bug, filing);

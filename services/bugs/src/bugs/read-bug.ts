@@ -1,11 +1,11 @@
-import { canSeePart, linksOf } from "@lacewing/access";
+import { canSeePart, linksToPresent } from "@lacewing/access";
 import { type Caller, notFound, type OutputOf, ops, type RequestOf } from "@lacewing/contracts";
 import { type Handler, handle } from "@lacewing/service";
 import { findAttachments } from "../attachments/attachment-model.ts";
 import { presentAttachment } from "../attachments/present-attachment.ts";
 import { presentComment } from "../comments/present-comment.ts";
 import { entriesWithId, findFiling } from "../history/entry-model.ts";
-import { linksOfEntries, presentEntries } from "../history/present-entries.ts";
+import { presentEntries, visibleLinksOfEntries } from "../history/present-entries.ts";
 import { readEntries, readFirstEntries, showEntries } from "../history/read-history.ts";
 import { actorOf, type Needs } from "../needs.ts";
 import { choicesOn } from "../rules/abilities.ts";
@@ -29,14 +29,17 @@ async function getWholeBug(
   ]);
   const filing = page.items[0]?.sequence === 0 ? page.items[0] : await findFiling(db, bug.id);
   const entries = page.items.filter((entry) => entry.sequence > 0);
-  const links = await findLinks(db, actor, [...linksOf(actor.catalog, bug), ...linksOfEntries(actor.catalog, entries)]);
+  const inHistory = visibleLinksOfEntries(actor, entries);
+  const links = await findLinks(db, actor, [...linksToPresent(actor.catalog, bug), ...inHistory]);
+  const detail = presentDetail(actor, links, bug, filing);
+  const referredTo = new Set([...detail.linked.map(({ id }) => id), ...inHistory]);
 
   return {
-    bug: presentDetail(actor, links, bug, filing),
+    bug: detail,
     description: filing && presentComment(actor, bug, filing),
     history: { items: presentEntries(actor, bug, entries, { links, attachments }), next: page.next },
     attachments: attachments.map((attachment) => presentAttachment(actor, bug, attachment)),
-    linked: [...links.values()].filter((link) => link !== null),
+    linked: [...referredTo].flatMap((number) => links.get(number) ?? []),
     choices: choicesOn(actor, bug),
     voted,
   };
@@ -54,7 +57,7 @@ async function getChange(
   const visible = found.filter((each) => each.bug === bug.id && canSeePart(caller, bug.product, each));
   const [[entry], links] = await Promise.all([
     showEntries(db, actor, bug, visible),
-    findLinks(db, actor, linksOf(actor.catalog, bug)),
+    findLinks(db, actor, linksToPresent(actor.catalog, bug)),
   ]);
   if (!entry) throw notFound("noSuchEntry");
   return { bug: presentDetail(actor, links, bug, filing), entry };

@@ -1,5 +1,5 @@
 import type { Viewer } from "@lacewing/access";
-import { type BugEventData, type BugRecord, events } from "@lacewing/contracts";
+import { type BugEventData, type BugRecord, events, tooLarge } from "@lacewing/contracts";
 import type { Database, Transaction } from "@lacewing/service";
 import { describeBugEvent } from "../events/describe-event.ts";
 import { type Entry, entryCollection } from "../history/entry-model.ts";
@@ -13,6 +13,14 @@ function announce(transaction: Transaction, viewer: Viewer, bug: BugRecord, isNe
   const { imported, ...details } = said;
   const type = imported ? events.bugImported : isNew ? events.bugCreated : events.bugChanged;
   transaction.emit(type, String(bug.id), describeBugEvent(viewer, bug, details));
+}
+
+/** MongoDB's codes for a document that would pass its 16 MB. */
+const TOO_LARGE = [10334, 17419, 17420];
+
+/** For a bug whose fields leave no room for the words of another comment. `checkSize` lets no edit make one. */
+function explainTooLarge(error: { code?: number }): never {
+  throw TOO_LARGE.includes(error.code ?? 0) ? tooLarge("bugTooLarge") : error;
 }
 
 /** Its first entry has the sequence 0 and holds the description. */
@@ -57,11 +65,11 @@ export async function replaceBug(
   const differing = Object.entries(toDocument(after)).filter(
     ([name, value]) => value !== old.get(name) && JSON.stringify(value) !== JSON.stringify(old.get(name)),
   );
-  const index = await indexChange(db, transaction, { before: before.bug, after: after.bug, entries, rewritten });
-  await bugCollection(db).updateOne(
-    { _id: after.bug.id },
-    { ...index, $set: Object.fromEntries(differing) },
-    { session },
+  const index = await indexChange(db, transaction, { before: before.bug, after: after.bug, entries, rewritten }).catch(
+    explainTooLarge,
   );
+  await bugCollection(db)
+    .updateOne({ _id: after.bug.id }, { ...index, $set: Object.fromEntries(differing) }, { session })
+    .catch(explainTooLarge);
   announce(transaction, viewer, after.bug, false, announcement);
 }

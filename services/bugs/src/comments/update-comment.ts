@@ -12,10 +12,14 @@ import {
 import { type Database, idOf, newId, type Transaction } from "@lacewing/service";
 import type { ClientSession } from "mongoose";
 import { Attachments } from "../attachments/attachment-model.ts";
+import type { LoadedBug } from "../bugs/bug-model.ts";
 import { getBug } from "../bugs/find-bug.ts";
 import { replaceBug } from "../bugs/store-bug.ts";
+import { checkCorrection } from "../editing/check-text.ts";
+import { checkPartCollision, type Lag, lagOf } from "../editing/collisions.ts";
+import { withNextRevision } from "../editing/next-revision.ts";
 import { Entries, type Entry, isAllPrivate, type StoredComment } from "../history/entry-model.ts";
-import { actorOf, type Needs } from "../needs.ts";
+import { type Actor, actorOf, type Needs } from "../needs.ts";
 import { checkWritable } from "../rules/can-change.ts";
 import { CommentVersions } from "./comment-versions.ts";
 import { canEditComment, presentComment } from "./present-comment.ts";
@@ -46,6 +50,67 @@ async function keepVersions(
     await CommentVersions(db).updateMany({ comment: old._id, text: old.comment.text }, { private: true }, { session });
 }
 
+function checkMayChange(actor: Actor, bug: BugRecord, old: CommentEntry, text: string, mark: boolean): void {
+  const { caller } = actor;
+  const onlyMarks = text === old.comment.text && isInsider(caller, bug.product);
+  checkWritable(actor, bug);
+  if (!onlyMarks && !canEditComment(actor, bug, old)) throw refused("notYourComment");
+  // What a developer has hidden, its author cannot bring out again.
+  if (old.comment.private && !mark && !isInsider(caller, bug.product)) throw refused("cannotPublish");
+  if (old.sequence > 0 && text.trim() === "") throw invalid("required", { field: "text" });
+}
+
+/** Those of the comment's properties that someone changed after the revision that this edit was made from. */
+function collidingWith(lag: Lag, { comment, revised }: CommentEntry, text: string, mark: boolean): string[] {
+  const rewords = text !== comment.text;
+  const remarks = mark !== comment.private;
+  const fields: string[] = [];
+  // Nobody publishes a text that they have not read, or one that they wrote for a comment that was private then.
+  if ((revised?.text ?? 0) > lag.from && (rewords || !mark)) fields.push("text");
+  if ((revised?.private ?? 0) > lag.from && (remarks || !mark)) fields.push("private");
+  return fields;
+}
+
+async function recordCommentEdit(
+  db: Database,
+  transaction: Transaction,
+  actor: Actor,
+  { before, old, text, mark }: { before: LoadedBug; old: CommentEntry; text: string; mark: boolean },
+): Promise<CommentEntry> {
+  const { session } = transaction;
+  const { tally } = before;
+  const reworded = text !== old.comment.text;
+  const remarked = mark !== old.comment.private;
+  const getsNumber = old.comment.number === null && !mark;
+  const comment: StoredComment = {
+    ...old.comment,
+    text,
+    private: mark,
+    number: getsNumber ? tally.comments + 1 : old.comment.number,
+    editedAt: reworded ? new Date().toISOString() : old.comment.editedAt,
+  };
+
+  const staysPrivate = mark && !remarked;
+  const counted = old.sequence > 0 && remarked ? (mark ? -1 : 1) : 0;
+  const bug = withNextRevision(
+    { ...before.bug, commentCount: before.bug.commentCount + counted },
+    staysPrivate ? { bugs: [], author: old.author } : undefined,
+  );
+  const attachment = await Attachments(db).findById(old.attachment, null, { session }).lean();
+  const changed = {
+    comment,
+    private: isAllPrivate({ ...old, comment }, attachment),
+    revised: { ...old.revised, ...(reworded && { text: bug.revision }), ...(remarked && { private: bug.revision }) },
+  };
+  await Entries(db).updateOne({ _id: old._id }, changed, { session });
+  if (reworded) await keepVersions(db, transaction, idOf(actor.caller), old, comment);
+
+  const after = { bug, tally: { ...tally, comments: tally.comments + (getsNumber ? 1 : 0) } };
+  const said = { entry: old._id, comment: { id: old._id, author: old.author, private: mark } };
+  await replaceBug(db, transaction, actor, { before, after, entries: [], rewritten: true }, said);
+  return { ...old, ...changed };
+}
+
 export async function updateComment(
   needs: Needs,
   caller: Caller,
@@ -54,43 +119,19 @@ export async function updateComment(
   const { db } = needs;
   const actor = await actorOf(needs, caller);
   return needs.transact(async (transaction) => {
-    const { session } = transaction;
-    const before = await getBug(db, actor, input.bug, session);
-    const { bug, tally } = before;
-    const old = await getComment(db, caller, bug, input.comment, session);
+    const before = await getBug(db, actor, input.bug, transaction.session);
+    const { bug } = before;
+    const old = await getComment(db, caller, bug, input.comment, transaction.session);
+    const current = presentComment(actor, bug, old) as CommentView;
     const { text = old.comment.text, private: mark = old.comment.private } = input;
-    const [reworded, remarked] = [text !== old.comment.text, mark !== old.comment.private];
-    checkWritable(actor, bug);
-    if (!canEditComment(actor, bug, old) && (reworded || !isInsider(caller, bug.product)))
-      throw refused("notYourComment");
-    // What a developer has hidden, its author cannot bring out again.
-    if (remarked && !mark && !isInsider(caller, bug.product)) throw refused("cannotPublish");
-    if (old.sequence > 0 && text.trim() === "") throw invalid("required", { field: "text" });
 
-    const at = new Date().toISOString();
-    const numbered = old.comment.number === null && !mark;
-    const comment: StoredComment = {
-      ...old.comment,
-      text,
-      private: mark,
-      number: numbered ? tally.comments + 1 : old.comment.number,
-      editedAt: reworded ? at : old.comment.editedAt,
-    };
-    const attachment = await Attachments(db).findById(old.attachment, null, { session }).lean();
-    const entry = { ...old, comment, private: isAllPrivate({ ...old, comment }, attachment) };
+    checkMayChange(actor, bug, old, text, mark);
+    if (text === old.comment.text && mark === old.comment.private) return current;
+    const lag = await lagOf(db, transaction, actor, bug, input.revision);
+    if (lag) checkPartCollision(lag, collidingWith(lag, old, text, mark), current);
+    if (text !== old.comment.text) await checkCorrection(actor, bug, { text, private: mark }, old.comment.text);
 
-    if (reworded || remarked) {
-      await Entries(db).updateOne({ _id: old._id }, { comment, private: entry.private }, { session });
-      if (reworded) await keepVersions(db, transaction, idOf(caller), old, comment);
-      const counted = old.sequence > 0 && remarked ? (mark ? -1 : 1) : 0;
-      const seenByAll = remarked || !mark;
-      const after = {
-        bug: seenByAll ? { ...bug, revision: bug.revision + 1, commentCount: bug.commentCount + counted } : bug,
-        tally: { ...tally, comments: tally.comments + Number(numbered) },
-      };
-      const said = { entry: old._id, comment: { id: old._id, author: old.author, private: mark } };
-      await replaceBug(db, transaction, actor, { before, after, entries: [], rewritten: true }, said);
-    }
+    const entry = await recordCommentEdit(db, transaction, actor, { before, old, text, mark });
     return presentComment(actor, bug, entry) as CommentView;
   });
 }

@@ -23,7 +23,9 @@ import { type Actor, actorOf, type Needs } from "../needs.ts";
 import { abilitiesOn, choicesOn } from "../rules/abilities.ts";
 import { checkAllowed } from "../rules/can-change.ts";
 import { confirms, stepsOf } from "../rules/steps.ts";
-import { withComponentPeople, withDefaults } from "./defaults.ts";
+import { checkSize } from "./check-size.ts";
+import { withComponentPeople } from "./component-people.ts";
+import { withDefaults } from "./defaults.ts";
 import { diffBugs } from "./diff-bugs.ts";
 import { readGivenValues } from "./given-values.ts";
 import { checkAliasIsFree, getOpenProduct, nextKey } from "./identity.ts";
@@ -48,7 +50,7 @@ async function blankBug(db: Database, actor: Actor, product: Product): Promise<B
     newBugRecord({ ...unset, product: product.id, reporter: idOf(caller), createdAt }),
   );
   const bug = await withHookDefaults(actor, usual, (held, values) =>
-    withGivenValues(db, {}, actor, held, readGivenValues(catalog, values)),
+    withGivenValues(db, {}, actor, held, readGivenValues(actor, values)),
   );
   return { ...bug, everConfirmed: confirms({ catalog }, bug.status) };
 }
@@ -62,10 +64,11 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
   const { reporter, createdAt } = blank;
 
   // Validate
-  const wanted = await withGivenValues(db, transaction, actor, blank, readGivenValues(catalog, values));
+  const wanted = await withGivenValues(db, transaction, actor, blank, readGivenValues(actor, values));
   const requested = diffBugs(catalog, blank, wanted);
   const asked = new Set(requested.map(({ field }) => field));
   checkRequired(catalog, null, wanted);
+  checkSize(catalog, blank, wanted, requested);
   if (!catalog.isOpen(wanted.status) || wanted.resolution !== null || wanted.duplicateOf !== null) {
     throw invalid("newBugIsOpen", { field: "status" });
   }
@@ -79,7 +82,7 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
     wanted,
   );
   await checkAliasIsFree(db, transaction, wanted);
-  const staffed = withComponentPeople(catalog, wanted, null, asked);
+  const staffed = await withComponentPeople(needs, catalog, wanted, null, asked);
   const made = { before: null, changes: requested, comment: { text: description, private: false } };
   await validateWithHooks(actor, { ...made, after: staffed });
 

@@ -40,21 +40,3 @@ export function movedTo(catalog: Catalog, from: BugRecord, product: string): Bug
       { ...from, product },
     );
 }
-
-/** A new component brings its people, in place of none or of those that the old component had brought. */
-export function withComponentPeople(
-  catalog: Catalog,
-  bug: BugRecord,
-  formerComponent: string | null,
-  asked: ReadonlySet<string>,
-): BugRecord {
-  const [former, now] = [catalog.option(formerComponent), catalog.option(bug.component)];
-  const pick = (id: "assignee" | "qaContact", old?: string | null, fresh?: string | null): string | null =>
-    !asked.has(id) && fresh && (bug[id] === null || bug[id] === old) ? fresh : bug[id];
-  return {
-    ...bug,
-    assignee: pick("assignee", former?.defaultAssignee, now?.defaultAssignee),
-    qaContact: pick("qaContact", former?.defaultQaContact, now?.defaultQaContact),
-    cc: [...new Set([...bug.cc, ...(now?.defaultCc ?? [])])],
-  };
-}

@@ -22,7 +22,7 @@ interface Edited {
 async function applyEdit(needs: Needs, transaction: Transaction, actor: Actor, edit: Edit): Promise<Edited> {
   const { db } = needs;
   const before = await getBug(db, actor, edit.reference, transaction.session);
-  const plan = await planEdit(db, transaction, actor, before.bug, edit);
+  const plan = await planEdit(needs, transaction, actor, before.bug, edit);
   const { changes, comment, destination } = plan;
   if (changes.length === 0 && !comment) return { bug: before.bug, entry: null };
   await checkPlan(db, transaction, actor, plan);

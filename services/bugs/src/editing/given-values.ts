@@ -1,7 +1,6 @@
-import type { VisibleLinks } from "@lacewing/access";
+import { canSeeField, type Viewer, type VisibleLinks } from "@lacewing/access";
 import {
   type BugRecord,
-  type Catalog,
   type Field,
   type GivenValue,
   givenValue,
@@ -24,10 +23,14 @@ export type GivenValues = Map<Field, GivenValue>;
 const SHOWN_ONLY = ["id", "key", "formerKeys", "open", "commentCount", "attachmentCount", "linked", "can"];
 
 /** Sorts an input's properties, and those under `fields`, by the field that each names. */
-export function readGivenValues(catalog: Catalog, { fields, ...beside }: Record<string, unknown>): GivenValues {
+export function readGivenValues(
+  { caller, catalog }: Pick<Viewer, "caller" | "catalog">,
+  { fields, ...beside }: Record<string, unknown>,
+): GivenValues {
   const given: GivenValues = new Map();
   for (const [name, value] of [...Object.entries(beside), ...Object.entries(fields ?? {})]) {
-    const field = catalog.findField(name);
+    const named = catalog.findField(name);
+    const field = named && canSeeField(caller, catalog, named) ? named : undefined;
     if (value === undefined || (!field && SHOWN_ONLY.includes(name))) continue;
     if (!field) {
       const known = catalog.fields.flatMap((each) => (each.custom || each.computed ? [] : each.name));

@@ -4,10 +4,13 @@ import { type Database, idOf, type Transaction } from "@lacewing/service";
 import { findBug, findLinks } from "../bugs/find-bug.ts";
 import { validateWithHooks } from "../extensions/change-hooks.ts";
 import { checkLinks } from "../links/check-links.ts";
-import type { Actor } from "../needs.ts";
+import type { Actor, Needs } from "../needs.ts";
 import { checkAllowed, type Step } from "../rules/can-change.ts";
 import { stepsOf } from "../rules/steps.ts";
+import { checkMoveShowsNothing } from "./check-sight.ts";
+import { checkSize } from "./check-size.ts";
 import { checkCollisions } from "./collisions.ts";
+import { withComponentPeople } from "./component-people.ts";
 import { movedTo } from "./defaults.ts";
 import { diffBugs } from "./diff-bugs.ts";
 import { applyGivenValues, type GivenValues, isRelative, readGivenValues } from "./given-values.ts";
@@ -65,15 +68,16 @@ function judged(requested: StoredChange[], changes: StoredChange[]): StoredChang
 
 /** Validates an edit, and works out all that follows from it. */
 export async function planEdit(
-  db: Database,
+  needs: Needs,
   transaction: Transaction,
   actor: Actor,
   before: BugRecord,
   edit: Edit,
 ): Promise<Plan> {
+  const { db } = needs;
   const { catalog } = actor;
   const comment = edit.comment?.text.trim() ? edit.comment : undefined;
-  const given = readGivenValues(catalog, edit.values);
+  const given = readGivenValues(actor, edit.values);
   const destination = destinationOf(actor, before, given);
   const placed = destination ? movedTo(catalog, before, destination.id) : before;
   const wanted = await withGivenValues(db, transaction, actor, placed, given);
@@ -84,7 +88,7 @@ export async function planEdit(
 
   const asked = new Set(requested.map(({ field }) => field));
   const draft: Draft = { catalog, before, asked, comment, editor: idOf(actor.caller), at: new Date().toISOString() };
-  const after = settle(draft, wanted);
+  const after = await withComponentPeople(needs, catalog, settle(draft, wanted), before.component, asked);
   const changes = diffBugs(catalog, before, after);
   const steps = judged(requested, changes).flatMap((change) => stepsOf(actor, before, change));
   if (comment) steps.push({ subjects: ["comment"] });
@@ -95,6 +99,8 @@ export async function planEdit(
 export async function checkPlan(db: Database, transaction: Transaction, actor: Actor, plan: Plan): Promise<void> {
   const { draft, after, changes, steps } = plan;
   checkAllowed(actor, draft.before, steps);
+  await checkMoveShowsNothing(db, transaction, actor, draft.before, after);
+  checkSize(actor.catalog, draft.before, after, changes);
   checkTransition(draft, after);
   checkRequired(actor.catalog, draft.before, after);
   if (draft.asked.has("alias")) await checkAliasIsFree(db, transaction, after);

@@ -6,8 +6,9 @@ import { replaceBug } from "../bugs/store-bug.ts";
 import { mentionsIn } from "../comments/mentions.ts";
 import { tellHooks } from "../extensions/change-hooks.ts";
 import { type Entry, isAllPrivate } from "../history/entry-model.ts";
-import { areCovertLinks } from "../links/covert-links.ts";
+import { findCovertLinks } from "../links/covert-links.ts";
 import type { Actor } from "../needs.ts";
+import { withNextRevision } from "./next-revision.ts";
 
 export interface NewComment {
   text: string;
@@ -55,11 +56,21 @@ export async function recordEdit(
     commentCount: after.commentCount + numbered,
     attachmentCount: after.attachmentCount + countsFor(attachment?.after) - countsFor(attachment?.before),
   };
-  // A new revision would tell those who see none of the edit that there was one.
-  const unseen =
-    counted.attachmentCount === after.attachmentCount &&
-    (isPrivate || (!numbered && (await areCovertLinks(db, transaction, actor.catalog, after, changes))));
-  const bug = unseen ? counted : { ...counted, revision: after.revision + 1, updatedAt: at };
+  const showsInCounts = numbered > 0 || counted.attachmentCount !== after.attachmentCount;
+  const covertLinks = showsInCounts ? [] : await findCovertLinks(db, transaction, actor.catalog, after, changes);
+
+  // A new time of change would tell those who see none of the edit that there was one.
+  let bug: BugRecord;
+  if (covertLinks.length > 0) {
+    bug = withNextRevision(counted, { bugs: covertLinks, author: null });
+  } else if (showsInCounts || !isPrivate) {
+    bug = { ...withNextRevision(counted), updatedAt: at };
+  } else if (attachment?.before) {
+    bug = withNextRevision(counted, { bugs: [], author: attachment.after.author });
+  } else {
+    // A new private comment or attachment overwrites nothing, so no edit can collide with it.
+    bug = counted;
+  }
   const entry: Entry = {
     ...{ _id: newId(), bug: bug.id, revision: bug.revision, author, at, ...parts },
     attachment: attachment?.after._id ?? null,

@@ -11,7 +11,7 @@ import {
   wellKnown,
 } from "@lacewing/contracts";
 import { confirms } from "../rules/steps.ts";
-import { defaultOf, withComponentPeople } from "./defaults.ts";
+import { defaultOf } from "./defaults.ts";
 import { without } from "./diff-bugs.ts";
 
 /** An edit in the making. `asked` holds the ids of the fields that the person set themselves. */
@@ -63,14 +63,11 @@ function settleFlags({ before, editor, comment }: Draft, bug: BugRecord): BugRec
   return { ...bug, flags: bug.flags.filter((flag) => added.includes(flag) || !(isAnswered(flag) || isInformed(flag))) };
 }
 
-/** The bug with all that follows from what was asked. */
+/** The bug with the flags, status and resolution that follow from what was asked. */
 export function settle(draft: Draft, wanted: BugRecord): BugRecord {
-  const { catalog, before, asked } = draft;
-  let bug = settleFlags(draft, wanted);
-  if (["status", "resolution", "duplicateOf"].some((id) => asked.has(id))) {
-    bug = settleResolution(draft, markDuplicate(draft, bug));
-  }
-  return bug.component === before.component ? bug : withComponentPeople(catalog, bug, before.component, asked);
+  const bug = settleFlags(draft, wanted);
+  const changesOutcome = ["status", "resolution", "duplicateOf"].some((id) => draft.asked.has(id));
+  return changesOutcome ? settleResolution(draft, markDuplicate(draft, bug)) : bug;
 }
 
 export function checkTransition({ catalog, before, comment }: Draft, after: BugRecord): void {

@@ -29,7 +29,7 @@ export function idsIn({ catalog }: Viewer, data: Pick<BugEventData, "bug" | "cha
 function nameOf({ catalog, directory }: Viewer, id: string): string | undefined {
   return (
     catalog.option(id)?.name ??
-    directory.person(id)?.login ??
+    directory.unmasked().person(id)?.login ??
     catalog.product(id)?.key ??
     catalog.field(id)?.name ??
     directory.group(id)?.name
@@ -39,6 +39,7 @@ function nameOf({ catalog, directory }: Viewer, id: string): string | undefined 
 /** An event's data, kept small: long texts are left out of the bug, and cut short in the changes. */
 export function describeBugEvent(viewer: Viewer, record: BugRecord, said: Partial<BugEventData>): BugEventData {
   const short = Object.entries(record.fields).filter(([id]) => viewer.catalog.field(id)?.type !== "longText");
+  const { unseenEdits: _, ...bug } = record;
   const data = {
     actor: viewer.caller.id,
     entry: null,
@@ -48,7 +49,7 @@ export function describeBugEvent(viewer: Viewer, record: BugRecord, said: Partia
     notify: false,
     batch: null,
     ...said,
-    bug: { ...record, fields: Object.fromEntries(short) },
+    bug: { ...bug, fields: Object.fromEntries(short) },
     changes: (said.changes ?? []).map(
       ({ field, from, to }): StoredChange => ({ field, from: shorten(from), to: shorten(to) }),
     ),

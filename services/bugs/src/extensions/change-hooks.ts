@@ -6,19 +6,21 @@ import type { Actor } from "../needs.ts";
 import type { Decision, Step } from "../rules/can-change.ts";
 
 /** A change as it is stored. */
-interface Made {
+interface Made extends Pick<BugChange, "formerText" | "attachment"> {
   before: BugRecord | null;
   after: BugRecord;
   changes: StoredChange[];
   comment: { text: string; private: boolean } | null | undefined;
 }
 
-function shown(actor: Actor, { before, after, changes, comment }: Made): BugChange {
+function shown(actor: Actor, { before, after, changes, comment, formerText, attachment }: Made): BugChange {
   const view = hookViewer(actor);
   return {
     ...{ bug: view.bug(after), before: before && view.bug(before), changes: view.changes(changes) },
     comment: comment ? { text: comment.text, private: comment.private } : null,
     person: hookPerson(actor.caller, actor.directory),
+    ...(formerText !== undefined && { formerText }),
+    ...(attachment && { attachment }),
   };
 }
 
@@ -70,7 +72,8 @@ export function hookVerdicts(actor: Actor, bug: BugRecord): ((step: Step) => Dec
   const judges = actor.hooks.having("mayChange");
   if (judges.length === 0) return undefined;
   const about = { bug: hookViewer(actor).bug(bug), person: hookPerson(actor.caller, actor.directory) };
-  const nameOf = (stored?: string): string | undefined => stored && nameValues(actor, [stored])[0];
+  const names = { catalog: actor.catalog, directory: actor.directory.unmasked() };
+  const nameOf = (stored?: string): string | undefined => stored && nameValues(names, [stored])[0];
   return ({ subjects: [subject = ""], from, to }) => {
     const question = {
       ...about,

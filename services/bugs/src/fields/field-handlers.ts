@@ -1,4 +1,4 @@
-import type { Viewer } from "@lacewing/access";
+import { canSeeField, type Viewer } from "@lacewing/access";
 import {
   builtInFields,
   type Caller,
@@ -9,13 +9,17 @@ import {
   nameKey,
   ops,
   pageOf,
+  pathOf,
   placed,
   type RequestOf,
+  refused,
 } from "@lacewing/contracts";
-import { type Handler, handle } from "@lacewing/service";
+import { type Database, type Handler, handle } from "@lacewing/service";
+import { Bugs } from "../bugs/bug-model.ts";
 import { editCatalog } from "../catalog/edit-catalog.ts";
 import { checkNameIsFree, renamed } from "../catalog/naming.ts";
 import { resolveValues } from "../catalog/stored-texts.ts";
+import { Entries } from "../history/entry-model.ts";
 import { actorOf, type Needs } from "../needs.ts";
 import { getKnownProduct } from "../products/product-handlers.ts";
 import { FIRST_CUSTOM_ORDER, newField } from "./new-field.ts";
@@ -69,6 +73,20 @@ function canBeRequired({ id, computed, type }: Field): boolean {
   return !needed && !computed && type !== "boolean" && id !== "resolution" && id !== "duplicateOf";
 }
 
+/** Otherwise the right to change settings would be a right to read the fields of every product. */
+async function checkShowsNothing(
+  db: Database,
+  { caller, catalog }: Viewer,
+  before: Field,
+  after: Field,
+): Promise<void> {
+  if (caller.administrator || canSeeField(caller, catalog, before) || !canSeeField(caller, catalog, after)) return;
+  const wasEverSet =
+    (await Bugs(db).exists({ [pathOf(before)]: { $exists: true } })) ||
+    (await Entries(db).exists({ "changes.field": before.id }));
+  if (wasEverSet) throw refused("fieldNotYours", { field: "products" });
+}
+
 async function updateField(needs: Needs, caller: Caller, input: RequestOf<typeof ops.updateField>): Promise<FieldView> {
   const directory = await needs.directory();
   return editCatalog(needs, caller, async (editor) => {
@@ -91,6 +109,7 @@ async function updateField(needs: Needs, caller: Caller, input: RequestOf<typeof
       retired: retired ?? before.retired,
       label: label ?? (before.custom ? changed.name : null),
     };
+    await checkShowsNothing(needs.db, viewer, before, after);
     if (position === undefined) {
       await editor.putField(after);
     } else {

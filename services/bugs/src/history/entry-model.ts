@@ -28,6 +28,8 @@ export interface Entry {
   private: boolean;
   /** A newer export brought it. Those of the first have the revision 1. */
   imported?: true;
+  /** The bug's revisions in which its comment's text and private mark were last changed. */
+  revised?: { text?: number; private?: number };
 }
 
 export const Entries = defineModel<Entry>("entries", {
@@ -42,6 +44,7 @@ export const Entries = defineModel<Entry>("entries", {
   attachment: Number,
   private: Boolean,
   imported: Boolean,
+  revised: Object,
 });
 
 /** The driver's own collection, for what runs on every request: it costs a third less than the model. */

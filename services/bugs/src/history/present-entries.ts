@@ -1,4 +1,4 @@
-import { loginOf, presentValue, type Viewer, type VisibleLinks } from "@lacewing/access";
+import { canSeeField, loginOf, presentValue, type Viewer, type VisibleLinks, withoutAddresses } from "@lacewing/access";
 import {
   type BugRecord,
   bugsIn,
@@ -8,6 +8,7 @@ import {
   isUnset,
   type ShownValue,
   type StoredChange,
+  type StoredValue,
 } from "@lacewing/contracts";
 import type { Attachment } from "../attachments/attachment-model.ts";
 import { presentAttachment } from "../attachments/present-attachment.ts";
@@ -21,12 +22,32 @@ export function linksOfEntries(catalog: Catalog, entries: Pick<Entry, "changes">
   );
 }
 
+/** Without the links in fields that the viewer may not see. The linked bugs themselves can still be hidden. */
+export function visibleLinksOfEntries({ caller, catalog }: Viewer, entries: Pick<Entry, "changes">[]): number[] {
+  return entries
+    .flatMap(({ changes }) => changes)
+    .flatMap(({ field: id, from, to }) => {
+      const field = catalog.field(id);
+      return field && canSeeField(caller, catalog, field) ? bugsIn(field, from, to) : [];
+    });
+}
+
+/**
+ * An old or new value of something that is no field of this site: a property of an attachment, or a field of the tracker
+ * that an import came from. These are kept as words, in which people stand by their logins.
+ */
+export function presentText(viewer: Viewer, name: string, value: StoredValue): ShownValue {
+  return typeof value === "string" && name !== "attachment.description"
+    ? withoutAddresses(viewer, value)
+    : (value as ShownValue);
+}
+
 /** A change of nothing but what the viewer may not see is left out. */
 export function presentChanges(viewer: Viewer, links: VisibleLinks, changes: StoredChange[]): ChangeView[] {
   return changes
     .map(({ field: id, from, to }) => {
       const field = viewer.catalog.field(id);
-      if (!field) return { field: id, from: from as ShownValue, to: to as ShownValue };
+      if (!field) return { field: id, from: presentText(viewer, id, from), to: presentText(viewer, id, to) };
       const [old, now] = [presentValue(viewer, links, field, from), presentValue(viewer, links, field, to)];
       return { field: field.name, from: old, to: now };
     })

@@ -8,22 +8,20 @@ function isAsOpen(catalog: Catalog, product: string, other: string): boolean {
   return product === other || theirs === "anyone" || (theirs === "signedIn" && own !== "anyone");
 }
 
-/** Whether these changes are nothing but links to bugs that some of this bug's readers may not see. */
-export async function areCovertLinks(
+/** The linked bugs, if these changes are nothing but links that some of this bug's readers may not see. Else none. */
+export async function findCovertLinks(
   db: Database,
   { session }: Transaction,
   catalog: Catalog,
   bug: BugRecord,
   changes: StoredChange[],
-): Promise<boolean> {
+): Promise<number[]> {
   const targets = changes.map(({ field, from, to }) => bugsIn(catalog.field(field), from, to));
-  if (targets.length === 0 || targets.some((numbers) => numbers.length === 0)) return false;
+  if (targets.length === 0 || targets.some((numbers) => numbers.length === 0)) return [];
   const numbers = [...new Set(targets.flat())];
   const linked = await Bugs(db)
     .find({ _id: { $in: numbers } }, { restricted: 1, product: 1 }, { session })
     .lean();
-  return (
-    linked.filter((other) => other.restricted || !isAsOpen(catalog, bug.product, other.product)).length ===
-    numbers.length
-  );
+  const covert = linked.filter((other) => other.restricted || !isAsOpen(catalog, bug.product, other.product));
+  return covert.length === numbers.length ? numbers : [];
 }

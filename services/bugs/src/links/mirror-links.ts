@@ -1,8 +1,8 @@
-import { canSeeBug } from "@lacewing/access";
-import { type BugRecord, isProblem, itemsOf, LINK_BATCH, ops, type StoredChange } from "@lacewing/contracts";
+import { type BugRecord, itemsOf, LINK_BATCH, type StoredChange } from "@lacewing/contracts";
 import type { Transaction } from "@lacewing/service";
 import { newId } from "@lacewing/service";
 import { loadBug } from "../bugs/find-bug.ts";
+import { isSeenBy } from "../editing/component-people.ts";
 import { diffBugs } from "../editing/diff-bugs.ts";
 import { recordEdit } from "../editing/record-edit.ts";
 import type { Actor, Needs } from "../needs.ts";
@@ -23,16 +23,11 @@ function facing(bug: BugRecord, other: BugRecord, changes: StoredChange[]): BugR
 }
 
 /** The reporter of a duplicate follows the original, unless being on its CC would show them what they cannot see. */
-async function withReporter({ bus }: Needs, actor: Actor, duplicate: BugRecord, original: BugRecord) {
+async function withReporter(needs: Needs, actor: Actor, duplicate: BugRecord, original: BugRecord) {
   const { reporter } = duplicate;
   if (original.reporter === reporter || original.cc.includes(reporter)) return original;
-  try {
-    const { caller } = await bus.client.call(ops.actFor, { person: reporter });
-    return canSeeBug(caller, actor.catalog, original) ? { ...original, cc: [...original.cc, reporter] } : original;
-  } catch (error) {
-    if (isProblem(error, 404)) return original;
-    throw error;
-  }
+  const follows = await isSeenBy(needs, actor.catalog, reporter, original);
+  return follows ? { ...original, cc: [...original.cc, reporter] } : original;
 }
 
 /** A batch for an edit that also changes other bugs, so that someone who is on several of them gets one mail. */

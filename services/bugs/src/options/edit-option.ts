@@ -11,6 +11,7 @@ import {
   type RequestOf,
   wellKnown,
 } from "@lacewing/contracts";
+import { idOf } from "@lacewing/service";
 import { type CatalogEditor, editCatalog } from "../catalog/edit-catalog.ts";
 import { checkNameIsFree, renamed } from "../catalog/naming.ts";
 import type { Needs } from "../needs.ts";
@@ -50,6 +51,17 @@ function withDetails({ catalog, directory }: Viewer, option: Option, details: De
   return changed;
 }
 
+const defaultPeopleOf = ({ defaultAssignee, defaultQaContact, defaultCc = [] }: Option): string[] =>
+  [defaultAssignee, defaultQaContact, ...defaultCc].flatMap((person) => person ?? []);
+
+/** Notes who made themselves one of a component's default people, for as long as they stay one. */
+function withSelfNamed(caller: Caller, before: Option, after: Option): Option {
+  const isNew = !caller.administrator && !defaultPeopleOf(before).includes(idOf(caller));
+  const candidates = [...(before.selfNamed ?? []), ...(isNew ? [idOf(caller)] : [])];
+  const selfNamed = candidates.filter((person) => defaultPeopleOf(after).includes(person));
+  return before.selfNamed || selfNamed.length > 0 ? { ...after, selfNamed } : after;
+}
+
 function checkChange(before: Option, after: Option): void {
   if (after.retired && !before.retired) checkDispensable(before);
   const needsDefault = before.field === "status" || before.field === "resolution";
@@ -60,7 +72,7 @@ function checkChange(before: Option, after: Option): void {
 
 /** Stores an option with its details, and keeps its list in order and with one default at most. */
 async function putWithDetails(editor: CatalogEditor, viewer: Viewer, scope: Scope, before: Option, details: Details) {
-  const changed = withDetails(viewer, before, details);
+  const changed = withSelfNamed(viewer.caller, before, withDetails(viewer, before, details));
   const after = changed.retired && !before.retired ? { ...changed, isDefault: false } : changed;
   checkChange(before, after);
   const all = editor.catalog.optionsOf(scope.field.id, scope.product ?? undefined);

@@ -11,7 +11,7 @@ import {
   type RequestOf,
   readField,
 } from "@lacewing/contracts";
-import type { Database, Transaction } from "@lacewing/service";
+import type { Transaction } from "@lacewing/service";
 import { getBug } from "../bugs/find-bug.ts";
 import { checkPlan, planEdit } from "../editing/plan-edit.ts";
 import { getKnownField } from "../fields/read-fields.ts";
@@ -29,7 +29,7 @@ function stepOfAnyValue(asker: Actor, bug: BugRecord, name: string): Step {
 
 /** With a value, this is the edit itself up to the point of writing, so the answer cannot differ from the real one. */
 async function tryChange(
-  db: Database,
+  needs: Needs,
   transaction: Transaction,
   person: Actor,
   bug: BugRecord,
@@ -42,13 +42,16 @@ async function tryChange(
       steps = [any];
       checkAllowed(person, bug, steps);
     } else {
-      const plan = await planEdit(db, transaction, person, bug, {
+      const plan = await planEdit(needs, transaction, person, bug, {
         reference: "",
         values: { [question.field]: question.to },
       });
       steps = plan.steps;
       // They could always add the comment that a transition needs.
-      await checkPlan(db, transaction, person, { ...plan, draft: { ...plan.draft, comment: { private: false } } });
+      await checkPlan(needs.db, transaction, person, {
+        ...plan,
+        draft: { ...plan.draft, comment: { private: false } },
+      });
     }
     return { steps, problem: null };
   } catch (error) {
@@ -69,7 +72,7 @@ export async function explainChange(needs: Needs, caller: Caller, question: Ques
     return { allowed: false, reason: "hidden", rules: [], problem: null };
 
   const { steps, problem } = await needs.transact((transaction) =>
-    tryChange(needs.db, transaction, person, bug, question, any),
+    tryChange(needs, transaction, person, bug, question, any),
   );
   const deciding = steps
     .map(deciderFor(person, bug))

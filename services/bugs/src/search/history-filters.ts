@@ -9,9 +9,9 @@ import { eitherOf } from "./insiders.ts";
 
 const bugsOf = (db: Database, filter: Filter): Promise<number[]> => Entries(db).distinct("bug", filter);
 
-/** A change of such a field can consist of nothing but bugs or products that the viewer may not see. */
-function canHide({ type, perProduct }: Field): boolean {
-  return perProduct || type === "product" || type === "bug" || type === "bugs";
+/** A change of such a field can consist of nothing but bugs, products or a field that the viewer may not see. */
+function canHide({ type, perProduct, products }: Field): boolean {
+  return perProduct || products !== null || type === "product" || type === "bug" || type === "bugs";
 }
 
 /** The bugs whose history, as the viewer gets it, shows a change of one of these fields in a matching entry. */

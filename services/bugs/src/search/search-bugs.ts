@@ -1,5 +1,5 @@
 import type { Viewer } from "@lacewing/access";
-import { viewBasics } from "@lacewing/access";
+import { canSeeField, viewBasics } from "@lacewing/access";
 import type { BugList, BugRecord, ops, RequestOf } from "@lacewing/contracts";
 import { type Field, invalid } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
@@ -24,10 +24,10 @@ async function planWithNamed(db: Database, viewer: Viewer, q: string): Promise<[
   return [named ? await planSearch(db, viewer, `${q} OR id:${named.id}`) : plan, named];
 }
 
-function fieldsNamed({ catalog }: Viewer, names: string): Field[] {
+function fieldsNamed({ caller, catalog }: Viewer, names: string): Field[] {
   return names.split(",").map((name) => {
     const field = catalog.findField(name);
-    if (!field) throw invalid("unknownField", { field: "only", value: name });
+    if (!field || !canSeeField(caller, catalog, field)) throw invalid("unknownField", { field: "only", value: name });
     return field;
   });
 }
@@ -36,7 +36,7 @@ function fieldsNamed({ catalog }: Viewer, names: string): Field[] {
 function propertiesFor(fields: Field[] | undefined, { sort }: Plan): string[] {
   if (!fields || fields.some(({ custom }) => custom)) return recordProperties;
   const sortedBy = Object.keys(sort.order).map((path) => path.split(".")[0] ?? "");
-  return [...viewBasics, "status", ...sortedBy, ...fields.map(({ id }) => id)];
+  return [...viewBasics, "status", "product", "unseenEdits", ...sortedBy, ...fields.map(({ id }) => id)];
 }
 
 export async function searchBugs(

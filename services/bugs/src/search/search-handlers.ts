@@ -1,8 +1,8 @@
-import { visibleParts } from "@lacewing/access";
+import { linksBehindRevision, revisionFor, visibleParts } from "@lacewing/access";
 import { ops } from "@lacewing/contracts";
 import { completeQuery } from "@lacewing/query";
 import { type Handler, handle } from "@lacewing/service";
-import { getBug } from "../bugs/find-bug.ts";
+import { findLinks, getBug } from "../bugs/find-bug.ts";
 import { presentBugs } from "../bugs/present-bugs.ts";
 import { Entries } from "../history/entry-model.ts";
 import { actorOf, type Needs } from "../needs.ts";
@@ -27,14 +27,16 @@ export const searchHandlers: Handler<Needs>[] = [
   }),
 
   handle(ops.getBugStamp, async (needs, caller, input) => {
-    const { bug } = await getBug(needs.db, await actorOf(needs, caller), input.bug);
+    const actor = await actorOf(needs, caller);
+    const { bug } = await getBug(needs.db, actor, input.bug);
     // Any other entry shows in the revision, unless it is a link that the caller may not know of.
     const withContent = { $or: [{ comment: { $ne: null } }, { attachment: { $ne: null } }] };
     const latest = await Entries(needs.db)
       .findOne({ bug: bug.id, $and: [visibleParts(caller, bug.product), withContent] }, { _id: 1 })
       .sort({ sequence: -1 })
       .lean();
-    return { revision: bug.revision, latest: latest?._id ?? "" };
+    const links = await findLinks(needs.db, actor, linksBehindRevision(bug));
+    return { revision: revisionFor(caller, links, bug), latest: latest?._id ?? "" };
   }),
 
   ...savedSearchHandlers,

@@ -4,6 +4,7 @@ import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
 import { sendDownload } from "../visits/send-download.ts";
 import { formKey } from "./form-key.ts";
+import { asFormProblem, changedBox, changedText, prepareForm, sentRevision } from "./part-form.ts";
 import { attachmentItem } from "./timeline.ts";
 
 const PREVIEW_BYTES = 256 * 1_024;
@@ -58,22 +59,35 @@ async function previewOf(page: Page, { id, patch, contentType, hasContent }: Att
 }
 
 export async function showAttachment(page: Page): Promise<void> {
-  const attachment = await page.call(ops.getAttachment, { attachment: page.param("attachment") });
-  const [bug, preview, display] = await Promise.all([
-    page.call(ops.getBug, { bug: attachment.bug }),
-    previewOf(page, attachment),
-    Display.of(page),
-  ]);
-  await page.render("attachment/show", { bug, attachment: attachmentItem(display, attachment), preview });
+  const id = page.param("attachment");
+  const bug = await page.call(ops.getBug, { bug: (await page.call(ops.getAttachment, { attachment: id })).bug });
+  // Read after its bug, so that the form's revision is never newer than its values.
+  const attachment = await page.call(ops.getAttachment, { attachment: id });
+  const [preview, display] = await Promise.all([previewOf(page, attachment), Display.of(page)]);
+  const held = {
+    // An input for one line drops the line ends of its value.
+    description: attachment.description.replace(/[\r\n]/g, ""),
+    obsolete: attachment.obsolete,
+    private: attachment.private,
+  };
+  await page.render("attachment/show", {
+    bug,
+    attachment: attachmentItem(display, attachment),
+    preview,
+    carried: prepareForm(page, held, bug.revision),
+  });
 }
 
 export async function saveAttachment(page: Page): Promise<void> {
   const { form } = page;
-  const { id } = await page.call(ops.updateAttachment, {
-    attachment: page.param("attachment"),
-    description: form.text("description"),
-    obsolete: form.has("obsolete"),
-    private: form.has("private"),
-  });
+  const { id } = await page
+    .call(ops.updateAttachment, {
+      attachment: page.param("attachment"),
+      description: changedText(form, "description"),
+      obsolete: changedBox(form, "obsolete", { unticks: true }),
+      private: changedBox(form, "private"),
+      revision: sentRevision(form),
+    })
+    .catch(asFormProblem);
   page.redirect(`/attachments/${id}`, { done: "saved" });
 }

@@ -1,8 +1,10 @@
+import { randomUUID } from "node:crypto";
 import { visibleProducts } from "@lacewing/access";
 import { type Field, hasOptions, holdsList, invalid, limits, ops, refused } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
 import { changedValues, type FieldInput, fieldInput, inputNameOf } from "../fields/field-inputs.ts";
 import type { Page } from "../pages/page.ts";
+import { formKey } from "./form-key.ts";
 
 /** It makes no sense to give several bugs the same one of these. */
 const ONE_BUG_ONLY = ["summary", "alias", "flags"];
@@ -53,7 +55,7 @@ export async function showBulkEdit(page: Page): Promise<void> {
     })
     .filter(({ input }) => !/select|checkboxes/.test(input.control) || input.options.length > 0);
   const comment = { text: form.text("comment"), private: form.has("commentPrivate") };
-  await page.render("bug/bulk/edit", { bugs, rows, comment });
+  await page.render("bug/bulk/edit", { bugs, rows, comment, carried: [["once", randomUUID()]] });
 }
 
 function editOf(display: Display): Record<string, unknown> {
@@ -76,7 +78,11 @@ export async function applyBulkEdit(page: Page): Promise<void> {
   const values = editOf(display);
   if (Object.keys(values).length === 0 && !form.optional("comment")) throw invalid("nothingToChange");
   const comment = { text: form.text("comment"), private: form.has("commentPrivate") };
-  const { items } = await page.call(ops.updateBugs, { bugs: chosenBugs(page), edit: { ...values, comment } });
+  const { items } = await page.call(ops.updateBugs, {
+    bugs: chosenBugs(page),
+    edit: { ...values, comment },
+    idempotencyKey: formKey(form),
+  });
   await page.render("bug/bulk/results", {
     results: items.map(({ problem, ...result }) => ({
       ...result,

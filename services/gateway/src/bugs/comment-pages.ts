@@ -1,12 +1,14 @@
 import { invalid, limits, notFound, ops } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
+import { asFormProblem, changedBox, changedText, prepareForm, sentRevision } from "./part-form.ts";
 import { commentItem } from "./timeline.ts";
 
 export async function showComment(page: Page): Promise<void> {
   const [reference, id] = [page.param("bug"), page.param("comment")];
-  const [bug, { comment }, versions, display] = await Promise.all([
-    page.call(ops.getBug, { bug: reference }),
+  // Read first, so that the form's revision is never newer than its text.
+  const bug = await page.call(ops.getBug, { bug: reference });
+  const [{ comment }, versions, display] = await Promise.all([
     page.call(ops.getEntry, { bug: reference, entry: id }),
     page.call(ops.listCommentVersions, { bug: reference, comment: id, limit: 100 }),
     Display.of(page),
@@ -15,6 +17,7 @@ export async function showComment(page: Page): Promise<void> {
   await page.render("bug/edit-comment", {
     bug,
     comment: commentItem(display, bug, comment),
+    carried: prepareForm(page, { text: comment.text, private: comment.private }, bug.revision),
     versions: versions.items.map(({ author, createdAt, text }) => ({
       author: display.person(author),
       time: display.time(createdAt),
@@ -26,12 +29,15 @@ export async function showComment(page: Page): Promise<void> {
 export async function saveComment(page: Page): Promise<void> {
   const { form } = page;
   const bug = page.param("bug");
-  const { id, number } = await page.call(ops.updateComment, {
-    bug,
-    comment: page.param("comment"),
-    text: form.has("text") ? form.text("text") : undefined,
-    private: form.has("private"),
-  });
+  const { id, number } = await page
+    .call(ops.updateComment, {
+      bug,
+      comment: page.param("comment"),
+      text: changedText(form, "text"),
+      private: changedBox(form, "private"),
+      revision: sentRevision(form),
+    })
+    .catch(asFormProblem);
   page.redirect(`/bugs/${encodeURIComponent(bug)}`, { done: "saved" }, `c${number ?? id}`);
 }
 

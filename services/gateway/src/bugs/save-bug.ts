@@ -3,6 +3,7 @@ import { Display } from "../fields/display.ts";
 import { changedValues } from "../fields/field-inputs.ts";
 import type { Page } from "../pages/page.ts";
 import { formKey } from "./form-key.ts";
+import { sentRevision } from "./part-form.ts";
 import { showBug } from "./show-bug.ts";
 import { changeItem, entryItem } from "./timeline.ts";
 
@@ -68,7 +69,7 @@ export async function saveBug(page: Page): Promise<void> {
       ...values,
       bug: page.param("bug"),
       comment: { text: form.text("comment"), private: form.has("commentPrivate") },
-      revision: form.optional("revision") ? Number(form.text("revision")) : undefined,
+      revision: sentRevision(form),
       idempotencyKey: formKey(form),
     });
     page.redirect(`/bugs/${bug.key}`, { done: "saved" }, form.optional("comment") && "latest");

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import { hasRight, type Viewer } from "@lacewing/access";
-import { bugzillaNames, type Catalog, type Field, fieldOfBugzilla, invalid } from "@lacewing/contracts";
+import type { Viewer } from "@lacewing/access";
+import { bugzillaNames, type Catalog, type Field, fieldOfBugzilla, invalid, seesAddresses } from "@lacewing/contracts";
 import type { Visit } from "../visits/visit.ts";
 
 /** Bugzilla numbers what we name. A hash gives each a number that stays the same. */
@@ -80,6 +80,6 @@ export type RestMethod = (call: RestCall) => Promise<unknown>;
 /** Addresses are for their owners, and for those who edit people. */
 export function personDetail({ visit: { caller }, directory }: RestCall, login: string): object {
   const person = directory.findPerson(login);
-  const email = (person?.id === caller.id || hasRight(caller, "people") ? person?.email : null) ?? login;
+  const email = (person?.id === caller.id || seesAddresses(caller) ? person?.email : null) ?? login;
   return { id: numberFor(person?.id ?? login), name: login, real_name: person?.name ?? "", email };
 }

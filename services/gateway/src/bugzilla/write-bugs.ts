@@ -138,11 +138,14 @@ function editOf(call: RestCall, before: BugView): Record<string, unknown> {
 
 export const updateBugs: RestMethod = async (call) => {
   const { visit, parameters, id = "" } = call;
-  const held: BugView[] = [];
-  for (const bug of parameters.has("ids") ? parameters.items("ids") : [id])
-    held.push(await visit.call(ops.getBug, { bug }));
+  // By number, since a list can name one bug twice.
+  const held = new Map<number, BugView>();
+  for (const reference of parameters.has("ids") ? parameters.items("ids") : [id]) {
+    const bug = await visit.call(ops.getBug, { bug: reference });
+    held.set(bug.id, bug);
+  }
   const bugs: object[] = [];
-  for (const before of held) {
+  for (const before of held.values()) {
     const after = await visit.call(ops.updateBug, { ...editOf(call, before), bug: before.id });
     bugs.push({
       id: after.id,
@@ -207,7 +210,7 @@ export const updateAttachments: RestMethod = async ({ visit, parameters, id = ""
         attachment,
         obsolete: mark("is_obsolete"),
         private: mark("is_private"),
-        flags: changedFlags(before.flags, parameters.all.flags),
+        flags: parameters.has("flags") ? changedFlags(before.flags, parameters.all.flags) : undefined,
       },
       description: parameters.has("summary") ? parameters.text("summary") : undefined,
     });

@@ -2,6 +2,7 @@ import { canSeeProduct } from "@lacewing/access";
 import {
   type Catalog,
   type Directory,
+  type DirectoryPerson,
   type Field,
   type LinkedBug,
   type ShownValue,
@@ -31,27 +32,24 @@ const looks: Record<string, StatusLook> = {
   [wellKnown.verified]: "verified",
 };
 
-/** By login. A change of any person brings a new directory. */
-const chipsByDirectory = new WeakMap<Directory, Map<string, PersonChip>>();
+/** A change of any person brings a new directory, with new people in it. */
+const chips = new WeakMap<DirectoryPerson, PersonChip>();
 
 /** Turns the values in the services' answers into what templates draw, for one person. */
 export class Display {
   private readonly linked = new Map<number, LinkedBug>();
-  private readonly chips: Map<string, PersonChip>;
+  private readonly people = new Map<string, PersonChip>();
   private readonly statuses = new Map<string, StatusLook>();
 
   private constructor(
     readonly page: Page,
     readonly catalog: Catalog,
     readonly directory: Directory,
-  ) {
-    this.chips = chipsByDirectory.get(directory) ?? new Map();
-    chipsByDirectory.set(directory, this.chips);
-  }
+  ) {}
 
   static async of(page: Page): Promise<Display> {
     const [catalog, directory] = await Promise.all([page.gateway.catalog(), page.gateway.directory()]);
-    return new Display(page, catalog, directory);
+    return new Display(page, catalog, directory.seenBy(page.caller));
   }
 
   /** Has these bugs shown by key and summary instead of by number. */
@@ -65,12 +63,13 @@ export class Display {
   }
 
   person(login: string): PersonChip {
-    const known = this.chips.get(login);
+    const known = this.people.get(login);
     if (known) return known;
     const person = this.directory.findPerson(login);
     if (!person) return personChip({ login, name: login });
-    const chip = personChip(person);
-    this.chips.set(login, chip);
+    const chip = chips.get(person) ?? personChip(person);
+    chips.set(person, chip);
+    this.people.set(login, chip);
     return chip;
   }
 
@@ -156,9 +155,8 @@ export class Display {
       },
       person(login) {
         const person = page.caller.id === null ? undefined : directory.findPerson(login);
-        return person?.login.toLowerCase() === login.toLowerCase()
-          ? page.url("/bugs", { q: `assignee:${login}` })
-          : undefined;
+        const logins = [person?.login, person?.masked?.login].map((each) => each?.toLowerCase());
+        return logins.includes(login.toLowerCase()) ? page.url("/bugs", { q: `assignee:${login}` }) : undefined;
       },
     });
     return page.hooks.having("formatComment").reduce((before, extension) => {

@@ -16,7 +16,7 @@ export interface Upload {
 
 /** What a person sent. Line ends are `\n`. */
 export class Form {
-  readonly entries: [name: string, value: string][] = [];
+  entries: [name: string, value: string][] = [];
   /** A multipart form's files, to be read in turn. Its other inputs must stand before them. */
   files: AsyncIterable<Upload> | Upload[] = [];
 
@@ -39,6 +39,12 @@ export class Form {
       .split(separator)
       .map((item) => item.trim())
       .filter(Boolean);
+  }
+
+  /** Has a form that is shown again hold this value, or none, in place of what was sent. */
+  set(name: string, value: string | undefined): void {
+    this.entries = this.entries.filter(([each]) => each !== name);
+    if (value !== undefined) this.entries.push([name, value]);
   }
 
   /** For an input that may be left empty. */

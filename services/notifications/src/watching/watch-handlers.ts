@@ -28,7 +28,7 @@ type Names = Pick<WatchView, "name" | "title">;
 
 async function viewerOf(needs: Needs, caller: Caller): Promise<Viewer> {
   const [catalog, directory] = await Promise.all([needs.catalog(), needs.directory()]);
-  return { caller, catalog, directory };
+  return { caller, catalog, directory: directory.seenBy(caller) };
 }
 
 function targetOf({ caller, catalog, directory }: Viewer, given: RequestOf<typeof ops.addWatch>): Target {
