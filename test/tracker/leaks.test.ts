@@ -1,7 +1,10 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { serviceNames } from "@lacewing/contracts";
+import { product } from "@lacewing/service";
 import { beforeAll, expect, test } from "vitest";
-import { pageAddresses, readAddresses } from "./routes.ts";
 import { ok, startTracker } from "./tracker.ts";
+import { addressesTelling, walk } from "./walk.ts";
 
 // Every hidden text holds this word. It is never asked for whole, so no page can merely be repeating the question.
 const SECRET = "zzsecret";
@@ -19,16 +22,18 @@ const QUERIES = [
   "component:zz",
   "product:",
   "WEB-2",
+  "changed:hidden_field",
 ];
 
 let site, admin, customer, other, developer, file;
 const values = {
-  ...{ bug: [1, 2, 3, 4, "WEB-2", "WEB-3", "HID-1", "hidden-alias"], attachment: [1, 2], product: ["WEB", "HID"] },
+  ...{ bug: [1, 2, 3, 4, 5, "WEB-2", "WEB-3", "HID-1", "hidden-alias"], attachment: [1, 2], product: ["WEB", "HID"] },
   ...{ field: ["component", "milestone", "hidden_field"], value: ["General"], user: ["sam"], group: ["insiders"] },
   ...{ id: ["1"], search: ["1"], comment: [], entry: [], name: ["default.txt"] },
   "reports/kind": ["counts", "trend", "age"],
   "templates/kind": ["relnotes"],
   extension: ["none"],
+  ...{ restField: ["component", "cf_hidden_field"], productNumber: [1], commentNumber: [] },
 };
 
 /** What changes between two answers that say the same. */
@@ -42,31 +47,23 @@ const steady = (text) =>
       "TIME",
     );
 
-async function walk(person) {
-  const searches = QUERIES.map((q) => `?${new URLSearchParams({ q })}`);
-  const asked = (paths) => paths.flatMap((path) => searches.map((search) => path + search));
-  const reads = [
-    ...readAddresses(values),
-    ...asked(["/bugs", "/bug-ids", "/query-completions", "/products/WEB/release-notes", "/reports/counts"]),
-    "/fields/component/values?product=HID",
-  ];
-  const pages = [
-    ...pageAddresses(values),
-    ...asked(["/bugs", "/bugs/board"]),
-    "/bugs/new?product=HID",
-    ...["csv", "json", "rss", "rdf"].map((ctype) => `/bugs?q=&columns=summary,blocks,dependsOn,related&ctype=${ctype}`),
-    ...["/bugs/1", "/bugs/2"].flatMap((path) => [`${path}?ctype=xml`, `${path}?ctype=json`]),
-    "/reports?product=WEB&q=is:open",
-  ];
-  const answers = {};
-  const keep = (name, { status, bytes, headers }) => {
-    expect(status, name).toBeLessThan(500);
-    answers[name] = steady(`${status} ${headers.get("location")} ${bytes}`);
-  };
-  for (const path of reads) keep(`API ${path}`, await person.get(path));
-  for (const path of pages) keep(path, await person.page(path));
-  keep("similar", await person.post("/similar-bugs", { summary: "kumquat jam", description: "kumquat" }));
-  return answers;
+const columns = "summary,blocks,dependsOn,related,hidden_field";
+const more = [
+  ...["/api/v1/fields/component/values?product=HID", "/api/v1/bugs?only=hidden_field", "/api/v1/bugs?only=dependsOn"],
+  ...["/bugs/new?product=HID", "/reports?product=WEB&q=is:open", "/api/v1/reports/counts?rows=hidden_field"],
+  ...["csv", "json", "rss", "rdf"].map((ctype) => `/bugs?q=&columns=${columns}&ctype=${ctype}`),
+  ...["csv", "json"].map((ctype) => `/bugs?q=&columns=summary,blocks,dependsOn,related&ctype=${ctype}`),
+  ...[1, 2, 5].flatMap((bug) => [`/bugs/${bug}?ctype=xml`, `/bugs/${bug}?ctype=json`, `/show_bug.cgi?id=${bug}`]),
+  ...["id=1,2,3,4", "product=HID", "cf_hidden_field=zz", "cf_never_made=zz", "limit=9&include_fields=_all"].map(
+    (query) => `/rest/bug?${query}`,
+  ),
+  ...["/rest/product?type=accessible", "/rest/product?names=HID", "/rest/field/bug?names=cf_hidden_field"],
+  ...["/buglist.cgi?product=WEB&columnlist=cf_hidden_field", "/buglist.cgi?cf_hidden_field=zz", "/attachment.cgi?id=2"],
+];
+
+async function walkOf(person) {
+  const answers = await walk(person, { values, queries: QUERIES, more });
+  return Object.fromEntries(Object.entries(answers).map(([address, text]) => [address, steady(text)]));
 }
 
 async function doHiddenWork() {
@@ -104,10 +101,14 @@ beforeAll(async () => {
   await file(customer, { summary: "The one that all may see", description: "In the open", cc: ["olive"] });
   values.comment = values.entry = (await ok(other.get("/bugs/1/history"))).items.map(({ id }) => id);
 
+  // Bugzilla's number for a comment follows from its bug and its place.
+  const [description] = (await other.page("/rest/bug/1/comment")).body.bugs[1].comments;
+  values.commentNumber = [description.id, description.id + 1];
+
   const outsiders = { customer: other, visitor: site.api() };
-  for (const [name, person] of Object.entries(outsiders)) walks[name] = { before: await walk(person) };
+  for (const [name, person] of Object.entries(outsiders)) walks[name] = { before: await walkOf(person) };
   hiddenComment = await doHiddenWork();
-  for (const [name, person] of Object.entries(outsiders)) walks[name].after = await walk(person);
+  for (const [name, person] of Object.entries(outsiders)) walks[name].after = await walkOf(person);
 });
 
 test.each(["customer", "visitor"])("hidden work changes no answer of any read operation or page for a %s", (name) => {
@@ -118,21 +119,21 @@ test.each(["customer", "visitor"])("hidden work changes no answer of any read op
 });
 
 test("an insider on the same walk finds it all, so the walk does look in the right places", async () => {
-  const answers = await walk(developer);
-  const telling = Object.keys(answers).filter((path) => answers[path].includes(SECRET));
-  expect(telling).toEqual(
+  const answers = await walkOf(developer);
+  expect(addressesTelling(answers, new RegExp(SECRET))).toEqual(
     expect.arrayContaining([
+      ...["/rest/bug/2", "/rest/bug/1/comment", "/rest/bug/attachment/2", "/rest/field/bug", "/rest/product/HID"],
       ...[
-        "API /bugs/2",
-        "API /bugs/1/comments",
-        "API /attachments/2/content",
-        "API /events",
-        "API /bugs/1/dependencies",
-        "API /fields",
+        "/api/v1/bugs/2",
+        "/api/v1/bugs/1/comments",
+        "/api/v1/attachments/2/content",
+        "/api/v1/events",
+        "/api/v1/bugs/1/dependencies",
+        "/api/v1/fields",
       ],
       ...[
-        "API /products/WEB/release-notes",
-        "API /bugs?q=kumquat",
+        "/api/v1/products/WEB/release-notes",
+        "/api/v1/bugs?q=kumquat",
         "/",
         "/bugs/1",
         "/bugs/board",
@@ -170,4 +171,27 @@ test("outsiders who watch the product, are on the CC or are mentioned get no mai
     .map(({ recipients, subject, text, html }) => ({ recipients, all: `${subject}${text}${html}` }));
   expect(received.filter(({ all }) => new RegExp(`${SECRET}|WEB-[23]|HID-`).test(all))).toEqual([]);
   expect(received).toHaveLength(3);
+});
+
+test("a bug that has moved out of a restricted product brings none of that product's names or values", async () => {
+  const { id } = await file(developer, { product: "HID", summary: "Moved out", component: SECRET });
+  await ok(developer.patch(`/bugs/${id}`, { hidden_field: SECRET, milestone: SECRET }));
+  await ok(developer.patch(`/bugs/${id}`, { product: "WEB" }));
+  expect(id).toBe(5);
+  for (const person of [other, site.api()]) {
+    const answers = await walkOf(person);
+    expect(answers["/rest/bug/5"]).toContain("Moved out");
+    expect(addressesTelling(answers, new RegExp(`${SECRET}|HID-2`))).toEqual([]);
+    expect(answers["/api/v1/bugs/5/history"]).not.toContain("hidden_field");
+  }
+  expect((await walkOf(developer))["/rest/bug/5/history"]).toContain(SECRET);
+});
+
+test("the gateway mounts no router but those of its interfaces, so the walk leaves none out", () => {
+  const source = readFileSync(join(product.root, "services/gateway/src/app.ts"), "utf8");
+  const mounted = Array.from(
+    source.matchAll(/app\.(?:use|get|post|all)\(\s*(["[][^,]*|\w+(?=,))/g),
+    ([, path]) => path,
+  );
+  expect(mounted).toEqual(['"/assets"', "mount"]);
 });

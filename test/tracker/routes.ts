@@ -1,4 +1,4 @@
-import { allOperations } from "@lacewing/contracts";
+import { siteInterfaces } from "../../services/gateway/src/interfaces.ts";
 import { allPages } from "../../services/gateway/src/pages/all-pages.ts";
 
 /**
@@ -19,6 +19,12 @@ export function pageAddresses(values) {
     .flatMap(({ path }) => expand(path.replace("{/*path}", ""), values));
 }
 
+/** Every address at which the gateway answers a GET, in any of its interfaces. */
 export function readAddresses(values) {
-  return allOperations.filter(({ http }) => http?.method === "GET").flatMap(({ http }) => expand(http.path, values));
+  return siteInterfaces.flatMap(({ mounts: [mount], routes }) =>
+    routes
+      .filter(({ method }) => method.toUpperCase() === "GET")
+      .flatMap(({ path }) => expand(path.replace("{/*path}", ""), values))
+      .map((path) => (mount === "/" ? path : mount + path)),
+  );
 }

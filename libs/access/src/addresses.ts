@@ -13,7 +13,7 @@ export function withoutAddresses({ caller, directory }: Pick<Viewer, "caller" | 
   return text.replace(WORD, (word) => {
     const at = word.indexOf("@", 1);
     const person = names.findPerson(word);
-    if (person && (person.masked || at > 0)) return person.login;
+    if (person && (at > 0 || (person.masked && word.includes("_")))) return person.login;
     return at > 0 ? word.slice(0, at) : word;
   });
 }

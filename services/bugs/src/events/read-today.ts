@@ -1,4 +1,4 @@
-import { canSeeBug, linksOf, presentLink, type Viewer, type VisibleLinks } from "@lacewing/access";
+import { canSeeBug, linksBehindRevision, linksOf, presentLink, type Viewer, type VisibleLinks } from "@lacewing/access";
 import type { BugEventData, BugRecord, Catalog, LinkedBug } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
 import { Attachments } from "../attachments/attachment-model.ts";
@@ -42,6 +42,9 @@ export async function readToday(db: Database, catalog: Catalog, all: BugEventDat
     commentIds.length > 0 ? Entries(db).distinct("_id", { _id: { $in: commentIds }, "comment.private": true }) : [],
     attachmentIds.length > 0 ? Attachments(db).distinct("_id", { _id: { $in: attachmentIds }, private: true }) : [],
   ]);
+  const behindRevisions = new Set(all.flatMap((data) => linksBehindRevision(bugs.get(data.bug.id) ?? {})));
+  const unread = [...behindRevisions].filter((number) => !numbers.has(number));
+  for (const [number, bug] of await readBugs(db, unread)) bugs.set(number, bug);
   return { bugs, privateParts: new Set([...comments, ...attachments]) };
 }
 

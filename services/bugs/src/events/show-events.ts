@@ -1,4 +1,11 @@
-import { canSeeBug, canSeePart, type Viewer, visibleProducts } from "@lacewing/access";
+import {
+  canSeeBug,
+  canSeePart,
+  linksBehindRevision,
+  revisionFor,
+  type Viewer,
+  visibleProducts,
+} from "@lacewing/access";
 import { type BugEventData, type Catalog, type CloudEvent, events, isEvent } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
 import { linksOfEvent, readToday, type Today, toLinks, visibleNumbers } from "./read-today.ts";
@@ -42,6 +49,7 @@ function showBugEvent(catalog: Catalog, today: Today, event: CloudEvent<BugEvent
   const commentMark = markOf(data.comment);
   const attachmentMark = markOf(data.attachment);
   const linked = linksOfEvent(catalog, data);
+  const behindRevision = [...new Set(linksBehindRevision(current))];
   const everything = JSON.stringify([data, current]);
   const isNamed = (id: string): boolean => everything.includes(id);
   const versions = new Map<string, CloudEvent | undefined>();
@@ -53,9 +61,11 @@ function showBugEvent(catalog: Catalog, today: Today, event: CloudEvent<BugEvent
     const seesComment = commentMark !== null && canSeePart(caller, current.product, commentMark);
     const seesAttachment = attachmentMark !== null && canSeePart(caller, current.product, attachmentMark);
     const visible = visibleNumbers(viewer, today, linked);
-    const key = `${sightKey(reader, isNamed)} ${seesComment} ${seesAttachment} ${visible}`;
+    const counted = new Set(visibleNumbers(viewer, today, behindRevision));
+    const revision = revisionFor(caller, counted, current, data.bug.revision);
+    const key = `${sightKey(reader, isNamed)} ${seesComment} ${seesAttachment} ${revision} ${visible}`;
     if (!versions.has(key)) {
-      const sight = { viewer, current, links: toLinks(catalog, today, visible), seesComment, seesAttachment };
+      const sight = { viewer, revision, links: toLinks(catalog, today, visible), seesComment, seesAttachment };
       const shown = redact(sight, data, event.type !== events.bugChanged.type);
       versions.set(key, shown && { ...event, data: shown });
     }

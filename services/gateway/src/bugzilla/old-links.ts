@@ -49,8 +49,9 @@ async function listLink(page: Page): Promise<void> {
   const { catalog, directory } = await Display.of(page);
   if (visibleProducts(page.caller, catalog).length === 0) page.requireSignIn();
   const parameters = new RestParameters(given);
-  const q = printQuery(toQuery({ caller: page.caller, catalog, directory }, parameters));
-  const state = { q, columns: parameters.items("columnlist").flatMap((name) => fieldFor(catalog, name)?.name ?? []) };
+  const viewer = { caller: page.caller, catalog, directory };
+  const q = printQuery(toQuery(viewer, parameters));
+  const state = { q, columns: parameters.items("columnlist").flatMap((name) => fieldFor(viewer, name)?.name ?? []) };
   const format = hasKey && chosenFormat(page, "list/list");
   if (format && format.ctype !== "html") return sendList(page, state, format);
   page.redirect("/bugs", { ...addressOf(state), ...kept(page) });

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import type { Viewer } from "@lacewing/access";
-import { bugzillaNames, type Catalog, type Field, fieldOfBugzilla, invalid, seesAddresses } from "@lacewing/contracts";
+import { canSeeField, type Viewer } from "@lacewing/access";
+import { bugzillaNames, type Field, fieldOfBugzilla, invalid, seesAddresses } from "@lacewing/contracts";
 import type { Visit } from "../visits/visit.ts";
 
 /** Bugzilla numbers what we name. A hash gives each a number that stays the same. */
@@ -9,9 +9,10 @@ export const numberFor = (id: string): number =>
 
 export const toSeconds = (instant: string): string => `${instant.slice(0, 19)}Z`;
 
-export const fieldFor = (catalog: Catalog, name: string): Field | undefined => {
+/** A custom field that the caller may not see is as unknown as one that does not exist. */
+export const fieldFor = ({ caller, catalog }: Pick<Viewer, "caller" | "catalog">, name: string): Field | undefined => {
   const custom = name.startsWith("cf_") ? (catalog.findField(name.slice(3)) ?? catalog.findField(name)) : undefined;
-  return custom?.custom ? custom : catalog.field(fieldOfBugzilla(name) ?? "");
+  return custom?.custom && canSeeField(caller, catalog, custom) ? custom : catalog.field(fieldOfBugzilla(name) ?? "");
 };
 
 export const restNameOf = (field: Field): string =>

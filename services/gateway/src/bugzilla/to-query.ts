@@ -74,7 +74,7 @@ function conditionOf(viewer: Viewer, name: string, type: string, value: string):
   if (/^(longdesc|content)$/.test(name) && /^(substring|matches)$/.test(type)) return { kind: "text", text: value };
   const operator = Object.hasOwn(COMPARISONS, type) ? COMPARISONS[type] : undefined;
   if (/^(bug_)?id$/.test(name) && (operator || type === "equals")) return termOf("id", value, operator);
-  const found = fieldFor(viewer.catalog, name);
+  const found = fieldFor(viewer, name);
   const field = found && findSearchableField(viewer, found.name);
   if (!field) throw unsupported(name);
   if (operator)
@@ -92,7 +92,7 @@ function quickSearch(text: string): Query {
 
 /** A parameter that stands for one field. */
 function simpleCondition(viewer: Viewer, parameters: RestParameters, name: string): QueryNode {
-  const field = fieldFor(viewer.catalog, name);
+  const field = fieldFor(viewer, name);
   const type = parameters.text(`${name}_type`);
   if (/^(bug_)?ids?$/.test(name)) {
     const numbers = parameters.items(name).filter((each) => /^\d+$/.test(each));
@@ -136,8 +136,7 @@ export function toQuery(viewer: Viewer, parameters: RestParameters): Query {
     const value = parameters.text(name);
     if (
       value === "noop" ||
-      (/^(quicksearch|[ovn]\d+|(type|value)\d+-\d+-0|email[a-z_]+\d|\w+_type)$/.test(name) &&
-        !fieldFor(viewer.catalog, name))
+      (/^(quicksearch|[ovn]\d+|(type|value)\d+-\d+-0|email[a-z_]+\d|\w+_type)$/.test(name) && !fieldFor(viewer, name))
     )
       continue;
     if (row) {
@@ -160,7 +159,7 @@ export function toQuery(viewer: Viewer, parameters: RestParameters): Query {
     const [name = "", direction = ""] = key.replace(/^bugs\./, "").split(/\s+/);
     const field = /^(bug_)?id$|^Bug$/.test(name)
       ? "id"
-      : fieldFor(viewer.catalog, name === "Importance" ? "priority" : name)?.name;
+      : fieldFor(viewer, name === "Importance" ? "priority" : name)?.name;
     if (!field) throw unsupported(`order ${key}`);
     return { name: field, descending: direction.toUpperCase() === "DESC" };
   });

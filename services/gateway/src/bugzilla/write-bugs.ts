@@ -53,7 +53,7 @@ function toValues(call: RestCall, before?: BugView): { values: Record<string, un
   const { catalog, directory, parameters } = call;
   const [values, others]: [Record<string, unknown>, string[]] = [{}, []];
   for (const [name, given] of Object.entries(parameters.all)) {
-    const field = fieldFor(catalog, name);
+    const field = fieldFor({ caller: call.visit.caller, catalog }, name);
     if (!field || field.computed) others.push(name);
     else
       values[field.name] =

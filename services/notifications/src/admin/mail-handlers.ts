@@ -1,3 +1,4 @@
+import { withoutAddresses } from "@lacewing/access";
 import { type Caller, conflict, type MailView, mailState, notFound, ops, secretMailKinds } from "@lacewing/contracts";
 import { currentTrace, type Handler, handle, idOf, newId } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
@@ -43,7 +44,13 @@ export const mailHandlers: Handler<Needs>[] = [
   handle(ops.getMail, async (needs, caller, { id }, { token }) => {
     const mail = await getMail(needs, caller, token, id);
     if (!mail.file || secretMailKinds.some((kind) => kind === mail.kind)) return { ...mail, text: null, html: null };
-    return { ...mail, ...(await readKeptMail(needs.settings.home, mail.file)) };
+    const [{ text, html }, directory] = await Promise.all([
+      readKeptMail(needs.settings.home, mail.file),
+      needs.directory(),
+    ]);
+    // It names people as its recipient may see them.
+    const masked = (body: string | null): string | null => body && withoutAddresses({ caller, directory }, body);
+    return { ...mail, text: masked(text), html: masked(html) };
   }),
 
   handle(ops.retryMail, async (needs, caller, { id }, { token }) => {

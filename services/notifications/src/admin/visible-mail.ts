@@ -73,7 +73,7 @@ export async function mailPresenter(sources: Sources, caller: Caller, token: str
     }
     // Someone who registers has no account yet, only an address.
     if (kind === "registration" && !hasRight(caller, "people")) return undefined;
-    const { login: to = address ?? person, email = null } = directory.person(person) ?? {};
+    const { login: to = address ?? person, email = null } = directory.seenBy(caller).person(person) ?? {};
     // A server's refusal often quotes the address, which only those who edit people may see.
     const reason = email && !hasRight(caller, "people") ? (error?.replaceAll(email, () => to) ?? null) : error;
     // Nothing says which bugs a report counts, or what a refused mail was about.

@@ -1,3 +1,4 @@
+import { withoutAddresses } from "@lacewing/access";
 import type { Product } from "@lacewing/contracts";
 import { conflict, differences, events, notFound, ops, pageOf, tooLarge } from "@lacewing/contracts";
 import type { Handler } from "@lacewing/service";
@@ -26,7 +27,9 @@ export const incomingHandlers: Handler<Needs>[] = [
     return takeMessage(needs, Buffer.concat(chunks), { answer: false });
   }),
 
-  handle(ops.listReceivedMail, async ({ db, bus }, _caller, { limit, cursor }, { token }) => {
+  handle(ops.listReceivedMail, async (needs, caller, { limit, cursor }, { token }) => {
+    const { db, bus } = needs;
+    const viewer = { caller, directory: await needs.directory() };
     const found = await Receipts(db)
       .find(cursor ? { at: { $lt: cursor } } : {})
       .sort({ at: -1 })
@@ -35,7 +38,7 @@ export const incomingHandlers: Handler<Needs>[] = [
     const items = found.map(async ({ from, at, outcome, bug, problem }) =>
       bug && !(await unlessHidden(bus.client.call(ops.getBugStamp, { bug }, token)))
         ? []
-        : [{ from, at, outcome, bug, problem }],
+        : [{ from: withoutAddresses(viewer, from), at, outcome, bug, problem }],
     );
     return { items: (await Promise.all(items)).flat(), next: found[limit - 1]?.at ?? null };
   }),

@@ -30,11 +30,15 @@ export function disclosureOf(news: News, uses: Set<string>): Disclosure {
   const showsPast =
     uses.has("previousDetails") || changes.some(({ field }) => field?.id === "product" || field?.perProduct);
   const keys = [bug.key, ...(showsPast ? bug.formerKeys : [])];
+  const products = keys.flatMap((key) => catalog.findProduct(key.slice(0, key.lastIndexOf("-")))?.id ?? []);
+  // The history of a moved bug can tell of fields that only its former product has.
+  const [present = ""] = products;
+  const ofFields = changes.flatMap(({ field }) => (field?.products?.includes(present) === false ? field.products : []));
   return {
     bug: bug.id,
     comments: [...new Set(comments.map(fingerprintOf))],
     attachments: [...new Set(attachments.map(({ id }) => id))],
     linked: [...new Set([...linked, ...(showsLinks ? bug.linked.map(({ id }) => id) : [])])],
-    products: keys.flatMap((key) => catalog.findProduct(key.slice(0, key.lastIndexOf("-")))?.id ?? []),
+    products: [...new Set([...products, ...ofFields])],
   };
 }
