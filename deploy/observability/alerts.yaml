@@ -37,6 +37,15 @@ groups:
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "The queue of {{ $labels.of }} has not emptied for half an hour." }
+      - alert: LacewingMailStalled
+        expr: max(lacewing_queue_stalled) > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations: { summary: The mail server hangs on some mail. /admin/mail/waiting says on which. }
+      - alert: LacewingDiskFull
+        expr: max by (of) (lacewing_disk_full) > 0
+        labels: { severity: critical }
+        annotations: { summary: "The disk that holds {{ $labels.of }} is full." }
       - alert: LacewingSignInFailures
         expr: sum(increase(lacewing_sign_in_failures_total[10m])) > 100
         labels: { severity: warning }

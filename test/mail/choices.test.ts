@@ -43,7 +43,7 @@ test("a digest gathers until its hour, and holds only what its reader may see wh
   let open, hidden;
   // A watch covers every change whose mail has not been worked out yet, so the filing must be dealt with first.
   await during(async () => {
-    open = await file(developer, { summary: "Stays open" });
+    open = await file(developer, { summary: "Stays open", cc: ["mia"] });
     hidden = await file(developer, { summary: "Goes private" });
   });
   await ok(other.post("/watches", { product: "WEB" }));
@@ -55,6 +55,8 @@ test("a digest gathers until its hour, and holds only what its reader may see wh
   await ok(developer.post(`/bugs/${hidden.key}/comments`, { text: "SECRET soon" }));
   await ok(developer.patch(`/bugs/${hidden.key}`, { private: true }));
   await ok(developer.patch(`/bugs/${open.key}`, { priority: "P1", comment: "The last" }));
+  // By the time that someone else has the last change, it is in the digest too.
+  await site.mail.waitFor(({ text }) => text.includes("Comment:\nThe last"));
 
   const waiting = async () => (await ok(admin.get("/mail?state=waiting"))).items;
   await expect.poll(waiting).toMatchObject([{ to: "olive", bugs: [open.key, hidden.key] }]);

@@ -6,8 +6,16 @@ import { instant, listOf, nothing } from "./shapes.ts";
 export const STATUS_SUBJECT = "lacewing.status";
 
 const reading = z.object({
-  name: z.enum(["outbox_age_seconds", "consumer_lag", "parked_events", "queue_waiting", "queue_failed"]),
-  of: z.string().describe("The consumer or queue, or empty"),
+  name: z.enum([
+    "outbox_age_seconds",
+    "consumer_lag",
+    "parked_events",
+    "queue_waiting",
+    "queue_failed",
+    "queue_stalled",
+    "disk_full",
+  ]),
+  of: z.string().describe("The consumer, queue or folder, or empty"),
   value: z.number(),
 });
 export type Reading = z.infer<typeof reading>;

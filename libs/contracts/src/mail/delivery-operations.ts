@@ -53,6 +53,10 @@ export const deliveryOperations = operations("notifications", {
     output: z.object({
       server: z.string().nullable().describe("Host and port, or null when mail is kept as files"),
       outage: z.object({ since: instant, error: z.string() }).nullable(),
+      stalled: z
+        .object({ since: instant, count: z.number() })
+        .nullable()
+        .describe("The mails that the server has been given, and has not answered for some seconds"),
     }),
   },
   listMail: {

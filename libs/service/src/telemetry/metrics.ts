@@ -38,6 +38,8 @@ const helpByReading: Record<Reading["name"], string> = {
   parked_events: "Events that were given up on",
   queue_waiting: "Mail or webhook deliveries that are due or being retried",
   queue_failed: "Mail or webhook deliveries that were given up on, in the last 30 days",
+  queue_stalled: "Mails that the server has been given, and has not answered for some seconds",
+  disk_full: "1 for a folder of an embedded server whose disk is full",
 };
 
 const gauges = new Map(

@@ -5,6 +5,7 @@ import type { Needs } from "../needs.ts";
 import { Deliveries, newDelivery } from "../queue/delivery-model.ts";
 import { readOutage } from "../queue/outages.ts";
 import { enqueue } from "../queue/record-deliveries.ts";
+import { readStalls } from "../queue/stalls.ts";
 import { readKeptMail } from "../transport/mail-folder.ts";
 import { serverOf } from "../transport/smtp.ts";
 import { mailPresenter } from "./visible-mail.ts";
@@ -21,10 +22,15 @@ async function getMail(needs: Needs, caller: Caller, token: string | undefined, 
 }
 
 export const mailHandlers: Handler<Needs>[] = [
-  handle(ops.getMailStatus, async ({ db, settings }) => ({
-    server: settings.smtpUrl ? serverOf(settings.smtpUrl) : null,
-    outage: await readOutage(db),
-  })),
+  handle(ops.getMailStatus, async ({ db, settings, templates }, caller) => {
+    const [outage, stalls] = await Promise.all([readOutage(db), readStalls(db)]);
+    const error = templates.wordsFor(caller.language).t("mailAdmin.noAnswer");
+    return {
+      server: settings.smtpUrl ? serverOf(settings.smtpUrl) : null,
+      outage: outage ?? (stalls?.isTotal ? { since: stalls.since, error } : null),
+      stalled: stalls && { since: stalls.since, count: stalls.count },
+    };
+  }),
 
   handle(ops.listMail, async (needs, caller, { state, limit, cursor }, { token }) => {
     const present = await mailPresenter(needs, caller, token);

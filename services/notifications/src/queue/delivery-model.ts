@@ -50,6 +50,10 @@ export interface Delivery {
   heldUntil: Date;
   /** Names the last time that it was taken. */
   lease?: string;
+  /** Since when the server has hung on it, during that lease. */
+  stalledSince?: Date;
+  /** Its recipient's, once it had to be left because the server hangs on too much mail to there. */
+  domain?: string;
   attempts: number;
   error: string | null;
   subject: string | null;
@@ -62,6 +66,8 @@ export interface Delivery {
 }
 
 export const DIGEST = "digest";
+/** How long a mail stays listed once it has left or failed. */
+export const KEEP_MS = 30 * 86_400_000;
 
 export const Deliveries = defineModel<Delivery>("deliveries", { _id: String }, { strict: false });
 

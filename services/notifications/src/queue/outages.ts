@@ -1,4 +1,4 @@
-import { type Database, defineModel, type Logger } from "@lacewing/service";
+import { type Database, defineModel, type Logger, withinTime } from "@lacewing/service";
 import { reasonOf, type Transport } from "../transport/transport.ts";
 
 const Outage = defineModel<{ _id: string; since: string; error: string }>("outages", {
@@ -7,6 +7,7 @@ const Outage = defineModel<{ _id: string; since: string; error: string }>("outag
   error: String,
 });
 const ID = "transport";
+const CHECK_SECONDS = 30;
 const LONGEST_PAUSE_MS = 10_000;
 
 export interface Outages {
@@ -21,12 +22,13 @@ export function readOutage(db: Database): Promise<{ since: string; error: string
   return Outage(db).findById(ID, { _id: 0 }).lean();
 }
 
-export function watchForOutages(db: Database, transport: Transport, log: Logger): Outages {
+export function watchForOutages(db: Database, transport: Transport, log: Logger, givingUp: AbortSignal): Outages {
   let down: { since: number; nextCheck: number } | undefined;
   let resumed = false;
 
   async function check(): Promise<boolean> {
-    const error = await transport.verify().then(() => undefined, reasonOf);
+    const error = await withinTime(CHECK_SECONDS, transport.verify, givingUp).then(() => undefined, reasonOf);
+    if (givingUp.aborted) return true;
     if (error === undefined) {
       down = undefined;
       await Outage(db).deleteOne({ _id: ID });

@@ -1,4 +1,6 @@
 import { isProblem } from "@lacewing/contracts";
+import { withinTime } from "@lacewing/service";
+import type { SendMailOptions } from "nodemailer";
 import { withMailHooks } from "../extensions/mail-hooks.ts";
 import type { Sources } from "../needs.ts";
 import { toMessage } from "../transport/message.ts";
@@ -13,12 +15,20 @@ import {
   writeTestMail,
 } from "../writing/write-notices.ts";
 import { writeReportMail } from "../writing/write-report-mail.ts";
-import type { Delivery } from "./delivery-model.ts";
+import { type Delivery, KEEP_MS } from "./delivery-model.ts";
 import type { Outages } from "./outages.ts";
 
 type Outcome = Partial<Delivery>;
 
-const KEEP_MS = 30 * 86_400_000;
+/** The way out for one mail. */
+export interface Post extends Pick<Transport, "isPermanent"> {
+  send(message: SendMailOptions): Promise<string | null>;
+  outages: Outages;
+  /** Aborts when a stopping service waits no longer. The mail then stays as it was. */
+  givingUp: AbortSignal;
+}
+
+const WRITING_SECONDS = 600;
 const LONGEST_PAUSE_MS = 30 * 60_000;
 /** With the pauses between them, about five days. */
 const MOST_ATTEMPTS = 250;
@@ -42,38 +52,33 @@ function failure(delivery: Delivery, error: string, permanent: boolean): Outcome
   return { attempts, error, dueAt: after(Math.min(1_000 * 2 ** delivery.attempts, LONGEST_PAUSE_MS)) };
 }
 
-async function post(
-  sources: Sources,
-  transport: Transport,
-  outages: Outages,
-  delivery: Delivery,
-  letter: Letter,
-): Promise<Outcome> {
+async function send(sources: Sources, post: Post, delivery: Delivery, letter: Letter): Promise<Outcome> {
   try {
-    const file = await transport.send(delivery._id, toMessage(sources.settings, delivery, letter));
+    const file = await post.send(toMessage(sources.settings, delivery, letter));
     return { ...ended("sent"), attempts: delivery.attempts + 1, error: null, file };
   } catch (error) {
-    const permanent = transport.isPermanent(error);
-    if (!permanent && (await outages.check())) return {};
+    if (post.givingUp.aborted) return {};
+    const permanent = post.isPermanent(error);
+    if (!permanent && (await post.outages.check())) return {};
     // A server can quote what it refuses.
     const reason = letter.secret ? reasonOf(error).replaceAll(letter.secret, "…") : reasonOf(error);
     return failure(delivery, reason, permanent);
   }
 }
 
+async function write(sources: Sources, delivery: Delivery): Promise<Letter | undefined> {
+  const written = await writers[delivery.kind](sources, delivery);
+  return written && withMailHooks(sources, delivery.kind, written);
+}
+
 /** Makes one attempt at a mail, and gives what is to be stored of it. */
-export async function sendDelivery(
-  sources: Sources,
-  transport: Transport,
-  outages: Outages,
-  delivery: Delivery,
-): Promise<Outcome> {
-  if (outages.isPaused()) return {};
+export async function sendDelivery(sources: Sources, post: Post, delivery: Delivery): Promise<Outcome> {
+  if (post.outages.isPaused()) return {};
   let letter: Letter | undefined;
   try {
-    const written = await writers[delivery.kind](sources, delivery);
-    letter = written && (await withMailHooks(sources, delivery.kind, written));
+    letter = await withinTime(WRITING_SECONDS, () => write(sources, delivery), post.givingUp);
   } catch (err) {
+    if (post.givingUp.aborted) return {};
     if (isProblem(err, 503)) return { dueAt: after(1_000) };
     sources.log.error({ err, mail: delivery._id }, "A mail could not be written");
     return failure(delivery, sources.templates.wordsFor().t("error.internal"), false);
@@ -81,5 +86,5 @@ export async function sendDelivery(
   if (!letter) return ended("dropped");
   // A site's template may put the link in the subject.
   const subject = letter.secret ? letter.words.t(`mail.kind.${delivery.kind}`) : letter.subject;
-  return { subject, disclosed: letter.disclosed, ...(await post(sources, transport, outages, delivery, letter)) };
+  return { subject, disclosed: letter.disclosed, ...(await send(sources, post, delivery, letter)) };
 }

@@ -1,3 +1,4 @@
+import { type RestartLimit, withinTime } from "@lacewing/service";
 import { createTransport, type NodemailerError } from "nodemailer";
 import type { Transport } from "./transport.ts";
 
@@ -9,14 +10,41 @@ function isPermanent(error: unknown): boolean {
   return responseCode >= 500 && responseCode !== 530 && (command !== "MAIL FROM" || responseCode === 552);
 }
 
-export function openSmtp(url: string): Transport {
-  const patience = { connectionTimeout: 10_000, greetingTimeout: 15_000, socketTimeout: 60_000 };
-  const pool = createTransport({ url, pool: true, maxConnections: 4, maxRequeues: 0, ...patience });
+/** RFC 5321, 4.5.3.2. Whoever gives up sooner on the acknowledgement sends a mail again that the server has taken. */
+export const PATIENCE = { dataSeconds: 300, acknowledgementSeconds: 600 };
+
+export function openSmtp(url: string, { dataSeconds, acknowledgementSeconds } = PATIENCE): Transport {
+  const connecting = { url, connectionTimeout: 10_000, greetingTimeout: 15_000 };
+  const probe = createTransport({ ...connecting, socketTimeout: 30_000 });
+  const pool = createTransport({
+    ...connecting,
+    pool: true,
+    // The sender decides how many mails are under way. One on which the server hangs must not make others queue here.
+    maxConnections: Number.POSITIVE_INFINITY,
+    maxRequeues: 0,
+    idleTimeout: 60_000,
+    // Never the first to fire: a server that trickles would keep it from firing at all.
+    socketTimeout: (dataSeconds + acknowledgementSeconds) * 1_000,
+  });
+
+  const onEndOfData = new WeakMap<AbortSignal, () => void>();
+  pool.use("stream", ({ data, message }, done) => {
+    message.processFunc((content) => content.once("end", () => data.signal && onEndOfData.get(data.signal)?.()));
+    done();
+  });
+
   return {
-    send: (_id, message) => pool.sendMail(message).then(() => null),
+    async send(_id, message, stopping) {
+      const converse = (signal: AbortSignal, restart: RestartLimit) => {
+        onEndOfData.set(signal, () => restart(acknowledgementSeconds));
+        return pool.sendMail({ ...message, signal });
+      };
+      await withinTime(dataSeconds, converse, stopping);
+      return null;
+    },
     isPermanent,
-    verify: () => pool.verify(),
-    close: () => pool.close(),
+    verify: () => probe.verify(),
+    close: () => pool.close({ force: true }),
   };
 }
 

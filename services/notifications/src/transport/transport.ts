@@ -2,8 +2,8 @@ import type { SendMailOptions } from "nodemailer";
 
 /** Where mail leaves Lacewing. */
 export interface Transport {
-  /** Answers where in the site's folder the mail is kept, if it is. */
-  send(id: string, message: SendMailOptions): Promise<string | null>;
+  /** Answers where in the site's folder the mail is kept, if it is. `stopping` breaks it off. */
+  send(id: string, message: SendMailOptions, stopping: AbortSignal): Promise<string | null>;
   /** Whether this failure of `send` would happen again however long one waits. */
   isPermanent(error: unknown): boolean;
   /** Rejects while no mail at all can be sent. */
