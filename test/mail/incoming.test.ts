@@ -116,6 +116,24 @@ describeWith(["dovecot"], "mail in", () => {
     await expect.poll(() => imap.count({ flagged: true })).toBe(1);
   });
 
+  test("someone who may change settings but not edit people sees no sender's address", async () => {
+    await ok(admin.post("/groups", { name: "postmasters", rights: ["settings"] }));
+    const postmaster = await site.person("postmaster");
+    await ok(admin.put("/groups/postmasters/members/postmaster"));
+    await take({ from: "stranger@elsewhere.test", headers: verified });
+    const listedFor = async (person) => JSON.stringify(await ok(person.get("/incoming-mail")));
+    expect(await listedFor(admin)).toContain("stranger@elsewhere.test");
+    expect(await listedFor(postmaster)).toContain("stranger");
+    expect(await listedFor(postmaster)).not.toMatch(/\w@/);
+  });
+
+  test("a mail that cannot be read is refused for good", async () => {
+    expect(await take({ subject: "long ".repeat(300_000) })).toMatchObject({
+      outcome: "refused",
+      problem: { code: "mailUnreadable" },
+    });
+  });
+
   test("the command takes a piped mail to a product's own address, and tells the mail server how it went", async () => {
     await ok(admin.put("/products/WEB/mail-address", { address: "Support@example.test" }));
     const pipe = async (mail) =>

@@ -1,7 +1,8 @@
-import { canSeeProduct, hasRight, isInsider } from "@lacewing/access";
+import { canSeeProduct, hasRight, isInsider, withoutAddresses } from "@lacewing/access";
 import { type BugDetail, type Caller, type MailView, ops } from "@lacewing/contracts";
 import type { Sources } from "../needs.ts";
 import type { Delivery, Disclosure } from "../queue/delivery-model.ts";
+import { isStalled } from "../queue/stalls.ts";
 import { unlessHidden } from "../unless-hidden.ts";
 import { fingerprintOf } from "../writing/disclosure.ts";
 import { readAll } from "../writing/read-news.ts";
@@ -75,13 +76,15 @@ export async function mailPresenter(sources: Sources, caller: Caller, token: str
     if (kind === "registration" && !hasRight(caller, "people")) return undefined;
     const { login: to = address ?? person, email = null } = directory.seenBy(caller).person(person) ?? {};
     // A server's refusal often quotes the address, which only those who edit people may see.
-    const reason = email && !hasRight(caller, "people") ? (error?.replaceAll(email, () => to) ?? null) : error;
+    const named = email ? error?.replaceAll(email, () => to) : error;
+    const reason = named && !hasRight(caller, "people") ? withoutAddresses({ caller, directory }, named) : error;
     // Nothing says which bugs a report counts, or what a refused mail was about.
     const content =
       (kind === "report" || kind === "refusal") && person !== caller.id
         ? { subject: null, file: null }
         : { subject, file };
     const dueAt = state === "waiting" && delivery.dueAt > new Date() ? delivery.dueAt.toISOString() : null;
-    return { id, kind, state, to, bugs: [...keys], createdAt, dueAt, attempts, error: reason, ...content };
+    const shown = isStalled(delivery) ? sources.templates.wordsFor(caller.language).t("mailAdmin.noAnswer") : reason;
+    return { id, kind, state, to, bugs: [...keys], createdAt, dueAt, attempts, error: shown, ...content };
   };
 }

@@ -1,5 +1,5 @@
-import { withoutAddresses } from "@lacewing/access";
-import type { Product } from "@lacewing/contracts";
+import { type Viewer, withoutAddresses } from "@lacewing/access";
+import type { Product, ReceivedMail } from "@lacewing/contracts";
 import { conflict, differences, events, notFound, ops, pageOf, tooLarge } from "@lacewing/contracts";
 import type { Handler } from "@lacewing/service";
 import { handle, isDuplicateKey } from "@lacewing/service";
@@ -12,6 +12,16 @@ import { largestMessageBytes, takeMessage } from "./take-message.ts";
 
 function presentAddress({ settings }: Needs, { key, name }: Product, ownAddress: string | null = null) {
   return { product: key, name, address: taggedAddress(settings, key.toLowerCase()) ?? null, ownAddress };
+}
+
+/** A refusal quotes the sender or the recipients. */
+function presentProblem(viewer: Pick<Viewer, "caller" | "directory">, problem: ReceivedMail["problem"]) {
+  if (!problem) return null;
+  const parameters = Object.entries(problem.parameters).map(([name, value]) => [
+    name,
+    typeof value === "string" ? withoutAddresses(viewer, value) : value,
+  ]);
+  return { ...problem, parameters: Object.fromEntries(parameters) };
 }
 
 export const incomingHandlers: Handler<Needs>[] = [
@@ -38,7 +48,7 @@ export const incomingHandlers: Handler<Needs>[] = [
     const items = found.map(async ({ from, at, outcome, bug, problem }) =>
       bug && !(await unlessHidden(bus.client.call(ops.getBugStamp, { bug }, token)))
         ? []
-        : [{ from: withoutAddresses(viewer, from), at, outcome, bug, problem }],
+        : [{ from: withoutAddresses(viewer, from), at, outcome, bug, problem: presentProblem(viewer, problem) }],
     );
     return { items: (await Promise.all(items)).flat(), next: found[limit - 1]?.at ?? null };
   }),

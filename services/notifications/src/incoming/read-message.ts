@@ -1,5 +1,7 @@
 import { createHash } from "node:crypto";
-import type { ParsedMail } from "mailparser";
+import { limits } from "@lacewing/contracts";
+import { TimeLimitError } from "@lacewing/service";
+import { createMailParser, type Parsed } from "../mail-parser.ts";
 
 export interface Message {
   /** The same for a message that arrives twice, by whatever way. */
@@ -14,7 +16,13 @@ export interface Message {
   automatic: boolean;
 }
 
-function valuesOf({ headerLines }: ParsedMail, ...names: string[]): string[] {
+/** In seconds: for a mail with its HTML turned into text, and for one without that. */
+const BUDGET = { withText: 10, plain: 30 };
+const LONGEST_ADDRESS = 320;
+
+const parse = createMailParser();
+
+function valuesOf({ headerLines }: Parsed, ...names: string[]): string[] {
   const own = names.flatMap((name) => headerLines.filter(({ key }) => key === name));
   return own.map(({ line }) =>
     line
@@ -24,7 +32,7 @@ function valuesOf({ headerLines }: ParsedMail, ...names: string[]): string[] {
   );
 }
 
-function isAutomatic(mail: ParsedMail, from: string): boolean {
+function isAutomatic(mail: Parsed, from: string): boolean {
   const says = (name: string, pattern: RegExp): boolean => valuesOf(mail, name).some((value) => pattern.test(value));
   return (
     says("auto-submitted", /^(?!no\b)/i) ||
@@ -36,11 +44,42 @@ function isAutomatic(mail: ParsedMail, from: string): boolean {
   );
 }
 
-export async function readMessage(source: Buffer): Promise<Message> {
-  const { simpleParser } = await import("mailparser");
-  const mail = await simpleParser(source, { skipImageLinks: true, skipTextToHtml: true, skipTextLinks: true });
+async function parseWithin(source: Buffer, budget: typeof BUDGET): Promise<Parsed> {
+  const options = { skipImageLinks: true };
+  try {
+    return await parse(source, options, budget.withText);
+  } catch {
+    return { ...(await parse(source, { ...options, skipHtmlToText: true }, budget.plain)), lacksText: true };
+  }
+}
+
+/** HTML that could not be turned into text is among them, so that nothing is lost. */
+function filesOf({ attachments, html, lacksText }: Parsed): Message["files"] {
+  const files = attachments.map(({ filename, contentType, content }, index) => ({
+    filename:
+      filename?.trim().slice(-255) || `attachment-${index + 1}${contentType === "message/rfc822" ? ".eml" : ""}`,
+    contentType,
+    content: Buffer.from(content.buffer, content.byteOffset, content.length),
+  }));
+  if (!lacksText || !html) return files;
+  return [...files, { filename: "message.html", contentType: "text/html", content: Buffer.from(html) }];
+}
+
+function usable(addresses: string[]): string[] {
+  return addresses.filter((address) => address.length <= LONGEST_ADDRESS).slice(0, limits.values);
+}
+
+/** Undefined for a mail that is past the parser's limits, or past the budget. */
+export async function readMessage(source: Buffer, budget = BUDGET): Promise<Message | undefined> {
+  const mail = await parseWithin(source, budget).catch((error: unknown) => {
+    const { code } = error as NodeJS.ErrnoException;
+    if (error instanceof TimeLimitError || code === "EMAXLEN" || code === "ERR_WORKER_OUT_OF_MEMORY") return undefined;
+    throw error;
+  });
+  if (!mail) return undefined;
   const [sender, another] = mail.from?.value ?? [];
-  const from = another || valuesOf(mail, "from").length !== 1 ? "" : (sender?.address ?? "").toLowerCase();
+  const [named = ""] = usable([sender?.address ?? ""]);
+  const from = another || valuesOf(mail, "from").length !== 1 ? "" : named.toLowerCase();
   const addressed = [mail.to ?? [], mail.cc ?? []]
     .flat()
     .flatMap(({ value }) => value.flatMap(({ address }) => address ?? []));
@@ -54,12 +93,8 @@ export async function readMessage(source: Buffer): Promise<Message> {
     id: createHash("sha256")
       .update(JSON.stringify([from, identity]))
       .digest("hex"),
-    recipients: [...addressed, ...delivered].map((address) => address.toLowerCase()),
-    files: mail.attachments.map(({ filename, contentType, content }, index) => ({
-      filename:
-        filename?.trim().slice(-255) || `attachment-${index + 1}${contentType === "message/rfc822" ? ".eml" : ""}`,
-      ...{ contentType, content },
-    })),
+    recipients: [...usable(addressed), ...usable(delivered)].map((address) => address.toLowerCase()),
+    files: filesOf(mail),
     authenticationResults: valuesOf(mail, "authentication-results"),
     automatic: isAutomatic(mail, from),
   };

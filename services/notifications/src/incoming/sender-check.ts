@@ -14,8 +14,9 @@ const domainOf = (text = ""): string => text.slice(text.lastIndexOf("@") + 1);
 
 function vouchesFor(result: string, from: string): boolean {
   const [verdict, ...rest] = result
-    .trim()
-    .replace(/\s*=\s*/g, "=")
+    .split("=")
+    .map((part) => part.trim())
+    .join("=")
     .split(/\s+/);
   const said = new Map(
     rest.map((pair): [string, string] => [pair.split("=", 1)[0] ?? "", pair.slice(pair.indexOf("=") + 1)]),

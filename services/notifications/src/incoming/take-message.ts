@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import type { Identity, Product, ReceivedMail } from "@lacewing/contracts";
 import { invalid, isProblem, limits, ops, refused, tooLarge } from "@lacewing/contracts";
@@ -16,6 +17,8 @@ import { Receipts } from "./receipt-model.ts";
 import { isVerified } from "./sender-check.ts";
 
 const KEEP_MS = 30 * 86_400_000;
+/** In characters. A longer reply is trimmed this far, and attached whole. */
+const LONGEST_TRIMMED = 500_000;
 
 /** Base64 makes a file a third larger, and the text comes on top. */
 export const largestMessageBytes = ({ attachmentLimitMb }: Settings): number => (attachmentLimitMb * 1.4 + 2) * 2 ** 20;
@@ -45,8 +48,9 @@ async function errandOf(needs: Needs, { from, recipients, authenticationResults 
 /** Each step has a key of its own, so a message that was cut short halfway is finished, not repeated. */
 async function carryOut({ bus: { client }, settings }: Needs, message: Message, errand: Errand): Promise<ReceivedMail> {
   const { token } = errand.sender;
-  const whole = "reply" in errand ? ownWords(message.text) : message.text.trim();
-  const text = whole.slice(0, limits.text).toWellFormed();
+  const words = "reply" in errand ? ownWords(message.text.slice(0, LONGEST_TRIMMED)) : message.text.trim();
+  const text = words.slice(0, limits.text).toWellFormed();
+  const whole = "reply" in errand && message.text.length > LONGEST_TRIMMED ? message.text : words;
   const overflow = { filename: "message.txt", contentType: "text/plain", content: Buffer.from(whole) };
   const files = [...message.files, ...(whole.length > limits.text ? [overflow] : [])];
   const limit = settings.attachmentLimitMb;
@@ -75,6 +79,25 @@ async function carryOut({ bus: { client }, settings }: Needs, message: Message, 
   return { outcome: "reply" in errand ? "commented" : "filed", bug, problem: null };
 }
 
+async function keepReceipt(
+  { db }: Needs,
+  id: string,
+  receipt: ReceivedMail & { from: string; at: string },
+): Promise<void> {
+  await Receipts(db).updateOne(
+    { _id: id },
+    { ...receipt, expiresAt: new Date(Date.now() + KEEP_MS) },
+    { upsert: true },
+  );
+}
+
+async function refuseUnreadable(needs: Needs, source: Buffer): Promise<ReceivedMail> {
+  const result: ReceivedMail = { outcome: "refused", bug: null, problem: invalid("mailUnreadable").data };
+  const id = createHash("sha256").update(source).digest("hex");
+  await keepReceipt(needs, id, { ...result, from: "", at: new Date().toISOString() });
+  return result;
+}
+
 /**
  * Files or comments as a message's sender. It throws only when the message should be offered again later.
  * With `answer`, a sender who is known is told of a refusal; a mail server that pipes the message does that itself.
@@ -85,6 +108,7 @@ export async function takeMessage(
   { answer }: { answer: boolean },
 ): Promise<ReceivedMail> {
   const message = await readMessage(source);
+  if (!message) return refuseUnreadable(needs, source);
   const { id, from, subject } = message;
   const earlier = await Receipts(needs.db).findById(id).lean();
   if (earlier?.bug) return { outcome: "repeated", bug: earlier.bug, problem: null };
@@ -104,17 +128,13 @@ export async function takeMessage(
       await enqueue(needs, [
         {
           ...newDelivery("refusal", idOf(errand.sender.caller), { id, time: at }),
-          refused: { subject, problem: error.data },
+          refused: { subject: subject.slice(0, limits.line).toWellFormed(), problem: error.data },
         },
       ]);
     }
   }
   // Administrators read the receipt, and the reason may name a bug that only the sender can see.
   const kept = errand && result.problem ? { ...result, problem: refused("mailRefusedByRules").data } : result;
-  await Receipts(needs.db).updateOne(
-    { _id: id },
-    { ...kept, from, at, expiresAt: new Date(Date.now() + KEEP_MS) },
-    { upsert: true },
-  );
+  await keepReceipt(needs, id, { ...kept, from, at });
   return result;
 }

@@ -1,4 +1,5 @@
 import type { MessageValues, TagTemplate, Vocabulary, Words } from "@lacewing/templating";
+import { createMailParser } from "../mail-parser.ts";
 import type { MailTemplates } from "./find-templates.ts";
 import { toSubject, type Wording } from "./letter.ts";
 
@@ -34,9 +35,14 @@ export function vocabularyOf<Subject>({ tags, lists }: MailTags<Subject>, words:
   return { words, tags: Object.keys(tags).filter((name) => !inLists.has(name)), lists: Object.fromEntries(names) };
 }
 
+const CONVERSION_SECONDS = 10;
+const parse = createMailParser();
+
+/** Past its budget, the mail leaves with its HTML alone. */
 async function textOf(html: string): Promise<string> {
-  const { simpleParser } = await import("mailparser");
-  return (await simpleParser(`Content-Type: text/html; charset=utf-8\r\n\r\n${html}`)).text ?? "";
+  const source = Buffer.from(`Content-Type: text/html; charset=utf-8\r\n\r\n${html}`);
+  const converted = await parse(source, {}, CONVERSION_SECONDS).catch(() => undefined);
+  return converted?.text ?? "";
 }
 
 export function fillTemplate<Subject>(
