@@ -1,5 +1,7 @@
 import type { TextFormat } from "@lacewing/contracts";
-import MarkdownIt from "markdown-it";
+import type { Token } from "markdown-it";
+import { meteredMarkdown } from "./metered-markdown.ts";
+import { costs, type RenderBudget, renderBudget, spend, withinBudget } from "./render-budget.ts";
 
 /** What a reader's links lead to. Each answers an address, or nothing to leave the text as it is. */
 export interface CommentLinks {
@@ -8,8 +10,7 @@ export interface CommentLinks {
   person(login: string): string | undefined;
 }
 
-const markdown = new MarkdownIt({ html: false, linkify: true, breaks: true });
-markdown.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
+const markdown = meteredMarkdown();
 const { escapeHtml } = markdown.utils;
 const OUTSIDE = "nofollow noreferrer ugc";
 
@@ -20,6 +21,7 @@ function linkReferences(text: string, links: CommentLinks): string {
   let html = "";
   let done = 0;
   for (const match of text.matchAll(REFERENCE)) {
+    spend(costs.token);
     const [whole, key, number, login] = match;
     const href = login ? links.person(login) : links.bug(key ?? number ?? "");
     if (!href) continue;
@@ -28,6 +30,11 @@ function linkReferences(text: string, links: CommentLinks): string {
     done = match.index + whole.length;
   }
   return html + escapeHtml(text.slice(done));
+}
+
+/** An address that is defined once is written out at each use. */
+function payForAddress({ attrs }: Token): void {
+  for (const [, value] of attrs ?? []) spend(String(value).length * costs.characterOfLink);
 }
 
 type Rendering = { links: CommentLinks; inLink: boolean };
@@ -40,7 +47,9 @@ rules.text = (tokens, index, _options, env) => {
 };
 rules.link_open = (tokens, index, options, env, renderer) => {
   (env as Rendering).inLink = true;
-  tokens[index]?.attrSet("rel", OUTSIDE);
+  const link = tokens[index] as Token;
+  payForAddress(link);
+  link.attrSet("rel", OUTSIDE);
   return renderer.renderToken(tokens, index, options);
 };
 rules.link_close = (_tokens, _index, _options, env) => {
@@ -49,6 +58,7 @@ rules.link_close = (_tokens, _index, _options, env) => {
 };
 // An image from elsewhere would tell its host who reads the bug, so it becomes a link.
 rules.image = (tokens, index) => {
+  payForAddress(tokens[index] as Token);
   const source = String(tokens[index]?.attrGet("src") ?? "");
   const href = source.startsWith("data:") ? "" : escapeHtml(source);
   return `<a rel="${OUTSIDE}" href="${href}">${escapeHtml(tokens[index]?.content ?? "") || href}</a>`;
@@ -72,8 +82,20 @@ function plainHtml(text: string, links: CommentLinks): string {
   return `<div class="plain">${html}${linkReferences(text.slice(done), links)}</div>`;
 }
 
-/** A comment as HTML. Nothing in `text` can become a tag, an attribute or a script. */
-export function commentHtml(text: string, format: TextFormat, links: CommentLinks): string {
-  if (format === "plain") return plainHtml(text.trimEnd(), links);
-  return markdown.render(text, { links, inLink: false } satisfies Rendering);
+/**
+ * A comment as HTML. Nothing in `text` can become a tag, an attribute or a script. One that is too costly to render is
+ * shown as it was typed, whole and without links. The texts of one page share a `budget`.
+ */
+export function commentHtml(
+  text: string,
+  format: TextFormat,
+  links: CommentLinks,
+  budget: RenderBudget = renderBudget(),
+): string {
+  const html = withinBudget(budget, text, () =>
+    format === "plain"
+      ? plainHtml(text.trimEnd(), links)
+      : markdown.render(text, { links, inLink: false } satisfies Rendering),
+  );
+  return html ?? `<div class="plain">${escapeHtml(text.trimEnd())}</div>`;
 }

@@ -1,4 +1,4 @@
-export { commentHtml } from "./comment-html.ts";
+export { type CommentLinks, commentHtml } from "./comment-html.ts";
 export { importSummary } from "./import-summary.ts";
 export { languagesIn } from "./languages.ts";
 export { type Finder, isSafe, LookupPath, type TemplateFile } from "./lookup-path.ts";
@@ -7,6 +7,7 @@ export { typeOfTemplate } from "./pages/escaping.ts";
 export { asFormat, contentTypesOf, type Format, type FormatStub, formatStubs, formatsOf } from "./pages/formats.ts";
 export { hooksIn, stubOf } from "./pages/hooks.ts";
 export { compiledPage, fileNameOf, renderPage } from "./pages/render-page.ts";
+export { renderBudget } from "./render-budget.ts";
 export { type Skin, STANDARD_SKIN, shippedSkins, siteSkins, skinsOf } from "./skins.ts";
 export { type StoredTemplates, storedTemplates } from "./stored/stored-templates.ts";
 export { templateEditingHandlers } from "./stored/template-editing.ts";

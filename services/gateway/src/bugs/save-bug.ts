@@ -5,7 +5,7 @@ import type { Page } from "../pages/page.ts";
 import { formKey } from "./form-key.ts";
 import { sentRevision } from "./part-form.ts";
 import { showBug } from "./show-bug.ts";
-import { changeItem, entryItem } from "./timeline.ts";
+import { changeItem, entryItems } from "./timeline.ts";
 
 type Values = Record<string, unknown>;
 
@@ -51,7 +51,7 @@ async function showCollision(display: Display, problem: Problem, values: Values)
   await page.render("bug/process/midair", {
     bug,
     revision,
-    meanwhile: meanwhile.map((entry) => entryItem(display, bug, entry)),
+    meanwhile: await entryItems(display, bug, meanwhile),
     yours: fields.map((field) => changeItem(display, { field, from: null, to: values[field] ?? null } as ChangeView)),
     comment: { text: form.text("comment"), private: form.has("commentPrivate") },
     kept: form.entries.filter(([name]) => !["csrf", "revision", "comment", "commentPrivate"].includes(name)),

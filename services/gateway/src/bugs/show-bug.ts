@@ -8,7 +8,7 @@ import { sendBug } from "../formats/bug-export.ts";
 import { chosenFormat } from "../formats/choose-format.ts";
 import { watchingOf } from "../mail/watching.ts";
 import type { Page } from "../pages/page.ts";
-import { attachmentItem, commentItem, entryItem } from "./timeline.ts";
+import { attachmentItem, commentItem, entryItems } from "./timeline.ts";
 
 /** These have a place of their own on the page. */
 const ELSEWHERE = ["summary", "reporter", "votes", "createdAt", "updatedAt", "closedAt"];
@@ -89,7 +89,7 @@ export async function showBug(page: Page): Promise<void> {
       duplicate: catalog.option(wellKnown.duplicate)?.name,
     },
     description: description && commentItem(display, bug, description),
-    entries: history.items.map((entry) => entryItem(display, bug, entry)),
+    entries: await entryItems(display, bug, history.items),
     earlier: page.query("after") ? page.url(`/bugs/${bug.key}`) : null,
     later: history.next && page.url(`/bugs/${bug.key}`, { after: history.next }),
     attachments: whole.attachments.map((attachment) => attachmentItem(display, attachment)),

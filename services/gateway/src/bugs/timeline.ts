@@ -1,4 +1,5 @@
 import type { AttachmentView, ChangeView, CommentView, EntryView, LinkedBug } from "@lacewing/contracts";
+import { pacer } from "@lacewing/service";
 import type { ViewData } from "@lacewing/templating";
 import type { Display, Shown } from "../fields/display.ts";
 import { isShownInline } from "../visits/send-download.ts";
@@ -65,4 +66,14 @@ export function entryItem(display: Display, bug: Pick<LinkedBug, "key">, entry: 
     comment: entry.comment && commentItem(display, bug, entry.comment),
     attachment: entry.attachment && attachmentItem(display, entry.attachment),
   };
+}
+
+/** Many long comments take a while to render, during which other requests get their turns. */
+export function entryItems(display: Display, bug: Pick<LinkedBug, "key">, entries: EntryView[]): Promise<ViewData[]> {
+  return display.page.inTurn(async () => {
+    const pace = pacer();
+    const items: ViewData[] = [];
+    for (const entry of entries) items.push(await pace(() => entryItem(display, bug, entry)));
+    return items;
+  });
 }

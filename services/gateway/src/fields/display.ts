@@ -9,7 +9,7 @@ import {
   type TextFormat,
   wellKnown,
 } from "@lacewing/contracts";
-import { commentHtml } from "@lacewing/templating";
+import { type CommentLinks, commentHtml, renderBudget } from "@lacewing/templating";
 import type { Page } from "../pages/page.ts";
 import { type PersonChip, personChip } from "./person-chip.ts";
 
@@ -39,6 +39,7 @@ const chips = new WeakMap<DirectoryPerson, PersonChip>();
 export class Display {
   private readonly linked = new Map<number, LinkedBug>();
   private readonly people = new Map<string, PersonChip>();
+  private readonly budget = renderBudget();
   private readonly statuses = new Map<string, StatusLook>();
 
   private constructor(
@@ -147,7 +148,7 @@ export class Display {
   /** Safe HTML. A key becomes a link only when its product is one that the person may see. */
   comment(text: string, format: TextFormat): string {
     const { page, catalog, directory } = this;
-    const html = commentHtml(text, format, {
+    const links: CommentLinks = {
       bug(reference) {
         const key = /^(.*)-\d+$/.exec(reference)?.[1];
         const product = key && catalog.products.find((each) => each.key === key);
@@ -158,7 +159,8 @@ export class Display {
         const logins = [person?.login, person?.masked?.login].map((each) => each?.toLowerCase());
         return logins.includes(login.toLowerCase()) ? page.url("/bugs", { q: `assignee:${login}` }) : undefined;
       },
-    });
+    };
+    const html = commentHtml(text, format, links, this.budget);
     return page.hooks.having("formatComment").reduce((before, extension) => {
       const { hooks, tools } = extension;
       const { answer } = page.hooks.now(extension, "formatComment", () =>

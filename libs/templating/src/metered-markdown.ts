@@ -1,0 +1,71 @@
+import MarkdownIt, { type MarkdownIt as Markdown, type StateBlock, type StateInline } from "markdown-it";
+import { costs, giveUp, spend } from "./render-budget.ts";
+
+/** Markdown-it leaves out whatever is nested deeper than its own limit, so ours has to come first. */
+const DEEPEST = 98;
+
+function meterBlocks({ block }: Markdown): void {
+  block.State = class extends block.State {
+    override push(...token: Parameters<StateBlock["push"]>) {
+      spend(costs.token);
+      if (this.level > DEEPEST && token[2] > 0) giveUp();
+      return super.push(...token);
+    }
+  };
+  // With `alt`, it is also tried for each line at which one of these blocks looks ahead.
+  const alt = ["paragraph", "reference", "blockquote", "list"];
+  block.ruler.before("table", "meter", tryRules, { alt });
+}
+
+function meterInlines({ inline }: Markdown): void {
+  inline.State = class extends inline.State {
+    override push(...token: Parameters<StateInline["push"]>) {
+      spend(costs.token);
+      return super.push(...token);
+    }
+
+    override pushPending() {
+      spend(costs.token);
+      return super.pushPending();
+    }
+  };
+  inline.ruler.before("text", "meter", tryRules);
+  const skipToken = inline.skipToken.bind(inline);
+  inline.skipToken = (state) => {
+    spend(costs.rule);
+    skipToken(state);
+  };
+}
+
+/** A rule that matches nothing, and stands before all others. */
+function tryRules(): boolean {
+  spend(costs.rule);
+  return false;
+}
+
+function meterLinks(markdown: Markdown): void {
+  const { linkify } = markdown;
+  const testSchemaAt = linkify.testSchemaAt.bind(linkify);
+  linkify.testSchemaAt = (text, schema, position) => {
+    // It would read to the end of the address, only to find that these slashes do not begin one.
+    if (schema === "//" && /[:/]/.test(text.charAt(position - 3))) return 0;
+    const length = testSchemaAt(text, schema, position);
+    spend(costs.link + length * costs.characterOfLink);
+    return length;
+  };
+  const normalizeLink = markdown.normalizeLink.bind(markdown);
+  markdown.normalizeLink = (url) => {
+    spend(costs.link + url.length * costs.characterOfLink);
+    return normalizeLink(url);
+  };
+}
+
+/** A parser that pays for its work out of the budget of the text at hand. */
+export function meteredMarkdown(): Markdown {
+  const markdown = new MarkdownIt({ html: false, linkify: true, breaks: true });
+  markdown.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
+  meterBlocks(markdown);
+  meterInlines(markdown);
+  meterLinks(markdown);
+  return markdown;
+}

@@ -1,0 +1,59 @@
+// Rendering is counted in steps, not timed, so that a text looks the same on every machine and at every view.
+
+/** What each kind of work costs. A step takes about as long as trying Markdown's rules at one place. */
+export const costs = {
+  rule: 1,
+  token: 4,
+  link: 20,
+  characterOfLink: 0.1,
+} as const;
+
+/** What no text may pass. The longest text that can be stored needs about half of it when it is ordinary Markdown. */
+const MOST_FOR_A_TEXT = 400_000;
+/** Enough for prose, lists and logs. A text has this whatever else is on its page. */
+const OWN = { steps: 500, perCharacter: 2 };
+/** Enough for a table of single digits. What passes `OWN` comes out of the page's budget. */
+const DENSEST = { steps: 10_000, perCharacter: 15 };
+const FOR_A_PAGE = 800_000;
+
+/** The steps that the texts of one page have left to share. */
+export interface RenderBudget {
+  shared: number;
+}
+
+export function renderBudget(): RenderBudget {
+  return { shared: FOR_A_PAGE };
+}
+
+class OverBudget extends Error {}
+
+/** Of the text being rendered. Rendering never waits, so there is only one at a time. */
+let stepsLeft = Number.POSITIVE_INFINITY;
+
+/** Called before a piece of work. It ends the rendering when the work does not fit. */
+export function spend(steps: number): void {
+  stepsLeft -= steps;
+  if (stepsLeft < 0) giveUp();
+}
+
+export function giveUp(): never {
+  throw new OverBudget();
+}
+
+/** What `render` gives, or undefined when it needs more steps than `text` is allowed. */
+export function withinBudget(budget: RenderBudget, text: string, render: () => string): string | undefined {
+  const own = OWN.steps + OWN.perCharacter * text.length;
+  const densest = DENSEST.steps + DENSEST.perCharacter * text.length;
+  const allowed = Math.min(MOST_FOR_A_TEXT, densest, own + budget.shared);
+  stepsLeft = allowed;
+  try {
+    return render();
+  } catch (error) {
+    if (error instanceof OverBudget) return undefined;
+    throw error;
+  } finally {
+    const spent = allowed - Math.max(0, stepsLeft);
+    budget.shared -= Math.max(0, spent - own);
+    stepsLeft = Number.POSITIVE_INFINITY;
+  }
+}
