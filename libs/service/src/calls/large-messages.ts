@@ -1,6 +1,7 @@
 // A NATS message holds 1 MB. A larger request is compressed, and a larger reply is fetched in parts.
 import { randomUUID } from "node:crypto";
-import { gunzipSync, gzipSync } from "node:zlib";
+import { promisify } from "node:util";
+import { gunzipSync, gzip } from "node:zlib";
 import { tooLarge } from "@lacewing/contracts";
 import { headers, type Msg, type MsgHdrs, type NatsConnection } from "@nats-io/transport-node";
 
@@ -35,8 +36,9 @@ export function endOfTurn(): Promise<void> {
 export async function request(nats: NatsConnection, subject: string, body: unknown, timeout: number): Promise<Buffer> {
   const plain = Buffer.from(JSON.stringify(body));
   const fits = plain.length <= roomIn(nats);
-  const bytes = fits ? plain : gzipSync(plain);
-  if (bytes.length > roomIn(nats) || plain.length > LARGEST_REQUEST_BYTES) throw tooLarge("requestTooLarge");
+  if (plain.length > LARGEST_REQUEST_BYTES) throw tooLarge("requestTooLarge");
+  const bytes = fits ? plain : await promisify(gzip)(plain);
+  if (bytes.length > roomIn(nats)) throw tooLarge("requestTooLarge");
 
   await endOfTurn();
   let reply = await nats.request(subject, bytes, { timeout, headers: fits ? undefined : header(ENCODING, "gzip") });

@@ -15,6 +15,8 @@ const amount = (unit: string, most: number) => {
   return z.coerce.number({ error }).positive({ error }).max(most, { error });
 };
 
+const RATE_LIMIT_FORM = "must be a whole number of requests in a minute, or 0 for no limit";
+
 const list = z.preprocess(
   (value) => (typeof value === "string" ? value.split(",").map((item) => item.trim()) : value),
   z.array(z.string().min(1), { error: "must be a list" }),
@@ -94,6 +96,12 @@ export const settingsSchema = z.strictObject({
     .default(1),
   /** Requests that an instance works on at once. Further ones get a 503. */
   maxRequests: amount("requests", 100_000).default(500),
+  /** Requests in a minute from one person, or from one address without a person. Further ones get a 429. */
+  rateLimit: z.coerce
+    .number({ error: RATE_LIMIT_FORM })
+    .int({ error: RATE_LIMIT_FORM })
+    .min(0, { error: RATE_LIMIT_FORM })
+    .optional(),
   /** How long an instance goes on serving after it was told to stop, while a load balancer takes it out. */
   drainSeconds: amount("seconds", 30).optional(),
 });

@@ -19,5 +19,6 @@ export async function showStatus(page: Page): Promise<void> {
       readings: [...readings.values()],
     };
   });
-  await page.render("admin/status", { services });
+  const { maxRequests, rateLimit } = page.gateway.settings;
+  await page.render("admin/status", { services, requestLimits: { atOnce: maxRequests, perMinute: rateLimit || null } });
 }

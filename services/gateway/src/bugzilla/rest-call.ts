@@ -18,8 +18,13 @@ export const fieldFor = ({ caller, catalog }: Pick<Viewer, "caller" | "catalog">
 export const restNameOf = (field: Field): string =>
   field.custom ? `cf_${field.name.replace(/^cf_/, "")}` : (bugzillaNames[field.id]?.[0] ?? field.name);
 
+const MOST_ITEMS = 10_000;
+
 /** A request's parameters, each of which may be given once, repeated, or as a list. */
 export class RestParameters {
+  /** By prefix. They are asked about for each property of each bug. */
+  private readonly choices = new Map<string, { included: Set<string | undefined>; excluded: Set<string> }>();
+
   constructor(readonly all: Record<string, unknown>) {}
 
   has(name: string): boolean {
@@ -32,10 +37,11 @@ export class RestParameters {
 
   /** With commas as well. */
   items(name: string): string[] {
-    return this.texts(name)
-      .flatMap((text) => text.split(","))
-      .map((text) => text.trim())
-      .filter(Boolean);
+    const parts = this.texts(name)
+      .join(",")
+      .split(",", MOST_ITEMS + 1);
+    if (parts.length > MOST_ITEMS) throw invalid("tooMany", { field: name, limit: MOST_ITEMS });
+    return parts.map((text) => text.trim()).filter(Boolean);
   }
 
   text(name: string): string {
@@ -55,13 +61,15 @@ export class RestParameters {
   wants(name: string, prefix = ""): boolean {
     const namesIn = (list: string): string[] =>
       this.items(list).flatMap((each) => (each.startsWith(prefix) ? each.slice(prefix.length) : []));
+    const choice = this.choices.get(prefix) ?? {
+      included: new Set(namesIn("include_fields").map((each) => each.split(".")[0])),
+      excluded: new Set(namesIn("exclude_fields")),
+    };
+    this.choices.set(prefix, choice);
+    const { included, excluded } = choice;
     const own = name.replace(/_detail$/, "");
-    const included = namesIn("include_fields").map((each) => each.split(".")[0]);
     const kinds = ["_all", "_default", ...(own.startsWith("cf_") ? ["_custom"] : [])];
-    return (
-      !namesIn("exclude_fields").includes(own) &&
-      (included.length === 0 || [own, ...kinds].some((each) => included.includes(each)))
-    );
+    return !excluded.has(own) && (included.size === 0 || [own, ...kinds].some((each) => included.has(each)));
   }
 
   pick<Item extends object>(item: Item, prefix = ""): Partial<Item> {

@@ -1,6 +1,7 @@
-import { invalid, notFound, ops, unauthenticated } from "@lacewing/contracts";
-import express, { type NextFunction, type Request, type Response, type Router } from "express";
+import { invalid, notFound, ops, unauthenticated, unavailable } from "@lacewing/contracts";
+import express, { type Request, type Router } from "express";
 import type { Gateway } from "../gateway.ts";
+import { JSON_BYTES, parseJson, receiveBody } from "../visits/json-body.ts";
 import { factsOf } from "../visits/request-facts.ts";
 import { Visit } from "../visits/visit.ts";
 import { RestParameters } from "./rest-call.ts";
@@ -45,6 +46,8 @@ async function answer(visit: Visit, given: Record<string, unknown>): Promise<[st
     for (const name of ["login", "password", "Bugzilla_login", "Bugzilla_password"]) delete given[name];
   if (run !== logIn) await visit.identify();
   try {
+    visit.admit();
+    await visit.waitForTurn();
     if (method !== "GET" && visit.caller.id === null) throw unauthenticated("signInNeeded");
     if (method !== "GET") visit.checkCsrf(request.get("x-csrf-token"));
     const [catalog, directory] = await Promise.all([gateway.catalog(), gateway.directory()]);
@@ -63,27 +66,44 @@ async function answer(visit: Visit, given: Record<string, unknown>): Promise<[st
   }
 }
 
+function sendError(visit: Visit, error: unknown, proof: "key" | "token" | undefined): void {
+  const problem = visit.toProblem(error instanceof URIError ? invalid("badRequest") : error);
+  const [status, body] = restError(visit, problem, proof);
+  if (status === 429 || status === 503) visit.response.set("Retry-After", String(problem.extra.retryAfter ?? 2));
+  visit.request.resume();
+  visit.response.status(status).json(body);
+}
+
+/** A body can be slow to come, and may hold the key. Meanwhile the request counts for whoever its head names. */
+async function readBody(visit: Visit): Promise<object> {
+  const { request, response, gateway } = visit;
+  if (!Number(request.get("content-length")) && !request.get("transfer-encoding")) return {};
+  takeCredentials(request, { ...request.query });
+  await visit.identify().catch(() => {});
+  if (!visit.takeSlot()) throw unavailable("overloaded");
+  visit.becomeVisitor();
+  const isAttachment = request.method === "POST" && /^\/bug\/[^/]+\/attachment\/?$/i.test(request.path);
+  const limit = isAttachment ? (gateway.settings.attachmentLimitMb * 1.4 + 1) * 2 ** 20 : JSON_BYTES;
+  const body = await receiveBody(request, response, limit);
+  return visit.inTurn(() => parseJson(request, body));
+}
+
 /** Bugzilla's REST API, as a translation onto our operations. */
 export function restRouter(gateway: Gateway): Router {
-  const readJson = (limit: number) => express.json({ limit, type: () => true });
-  const router = express.Router();
-  router.post("/bug/:id/attachment", readJson(gateway.settings.attachmentLimitMb * 1.4 * 2 ** 20 + 2 ** 20));
-  router.use(readJson(8 * 2 ** 20));
-  router.use(async (request, response) => {
+  return express.Router().use(async (request, response) => {
     // A script's session in a browser is none of its business, and so no other site can use it here.
     delete request.headers.cookie;
-    const given = { ...request.body, ...request.query };
-    const proof = takeCredentials(request, given);
+    response.set("Cache-Control", "no-store");
     const visit = new Visit(gateway, request, response);
-    const [status, body] = await answer(visit, given).catch((error: unknown) =>
-      restError(visit, visit.toProblem(error instanceof URIError ? invalid("badRequest") : error), proof),
-    );
-    response.status(status).set("Cache-Control", "no-store").json(body);
+    let proof: "key" | "token" | undefined;
+    try {
+      const given = { ...(await readBody(visit)), ...request.query };
+      proof = takeCredentials(request, given);
+      // A call that ends before it is admitted, as one with a wrong key does, counts too.
+      const [status, body] = await answer(visit, given).finally(() => visit.admit());
+      response.status(status).json(body);
+    } catch (error) {
+      sendError(visit, error, proof);
+    }
   });
-  router.use((error: unknown, request: Request, response: Response, _next: NextFunction) => {
-    const visit = new Visit(gateway, request, response);
-    const [status, body] = restError(visit, visit.toProblem(error), undefined);
-    response.status(status).json(body);
-  });
-  return router;
 }

@@ -1,6 +1,7 @@
 import { isProblem, notFound, type Problem } from "@lacewing/contracts";
 import express, { type NextFunction, type Request, type Response, type Router } from "express";
 import type { Gateway } from "../gateway.ts";
+import { sendOverloaded } from "../visits/admission.ts";
 import { readForm } from "./form.ts";
 import { Page } from "./page.ts";
 
@@ -42,7 +43,8 @@ const BEFORE_NEW_PASSWORD = /^\/(new-password|logout)$/;
 /** A visitor is asked to sign in both for what is hidden and for what is missing, which must look alike. */
 async function showProblem(page: Page, problem: Problem): Promise<void> {
   const { request, response, caller, form } = page;
-  if (response.headersSent) return void response.destroy();
+  if (response.headersSent || response.destroyed) return void response.destroy();
+  if (problem.extra.retryAfter) response.set("Retry-After", String(problem.extra.retryAfter));
   if (page.hasAccessKey) page.becomeVisitor();
   // Sending someone on to sign in would repeat their address, with any key in it.
   const triedSecret = page.hasAccessKey || /^Bearer/i.test(request.get("authorization") ?? "");
@@ -60,8 +62,13 @@ export function pageRouter(gateway: Gateway, routes: PageRoute[]): Router {
   async function serve(request: Request, response: Response, run: Show): Promise<void> {
     const page = new Page(gateway, request, response);
     try {
+      const [identified] = await Promise.allSettled([page.identify()]);
+      if (!page.takeSlot()) return sendOverloaded(request, response, page.words);
+      // The form comes before any other refusal, so that the error page can give back what was typed.
       if (request.method === "POST") page.form = await readForm(request);
-      await page.identify();
+      page.admit();
+      if (identified.status === "rejected") throw identified.reason;
+      await page.waitForTurn();
       if (page.mustChangePassword && !BEFORE_NEW_PASSWORD.test(request.path)) {
         page.redirect("/new-password", { next: request.method === "GET" ? request.url : null });
       } else await run(page);

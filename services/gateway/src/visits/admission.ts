@@ -1,32 +1,61 @@
 import { recordOperation } from "@lacewing/service";
-import type { RequestHandler } from "express";
+import type { Words } from "@lacewing/templating";
+import type { Request, RequestHandler, Response } from "express";
 import type { Gateway } from "../gateway.ts";
+import { arrivalsOf, partyOf } from "./parties.ts";
+import { createRateLimit } from "./rate-limit.ts";
+import { createSlots } from "./slots.ts";
+import { type Capacity, Ticket } from "./ticket.ts";
+import { createTurns } from "./turns.ts";
 
-/** Counts each request for the metrics, and turns away those beyond what the instance takes at once. */
+/** A stream of events is open for hours, and mostly idle. Sums of a power of two are exact. */
+const STREAM_WEIGHT = 1 / 16;
+
+function weightOf({ method, path, headers }: Request): number {
+  const isStream = method === "GET" && path === "/api/v1/events" && headers.accept?.includes("text/event-stream");
+  return isStream ? STREAM_WEIGHT : 1;
+}
+
+export function ticketOf(response: Response): Ticket {
+  return response.locals.ticket;
+}
+
+/** The answer to a request that gets no slot. It takes no work, so it is no page. */
+export function sendOverloaded(request: Request, response: Response, words: Words): void {
+  const detail = words.t("error.overloaded");
+  response.status(503).set({ "Retry-After": "2", Connection: "close" });
+  if (request.headers.accept?.includes("text/html")) response.type("text").send(detail);
+  else
+    response.type("application/problem+json").json({
+      type: "urn:lacewing:problem:overloaded",
+      title: "Service Unavailable",
+      status: 503,
+      code: "overloaded",
+      detail,
+    });
+}
+
+/**
+ * Counts each request for the metrics, and gives it a slot by its address, or turns it away. `Visit.admit` exchanges
+ * that slot for one of the caller's.
+ */
 export function admission({ settings, templates, stopping }: Gateway): RequestHandler {
-  let atWork = 0;
+  const capacity: Capacity = {
+    slots: createSlots(settings.maxRequests),
+    turns: createTurns(),
+    countRequest: createRateLimit(settings.rateLimit),
+  };
   return (request, response, next) => {
     const beganAt = performance.now();
-    // A stream of events is open for hours, and mostly idle.
-    const weight = request.headers.accept === "text/event-stream" ? 0.1 : 1;
-    const isAdmitted = atWork < settings.maxRequests;
-    if (isAdmitted) atWork += weight;
+    const ticket = new Ticket(capacity, weightOf(request));
+    response.locals.ticket = ticket;
     response.once("close", () => {
-      if (isAdmitted) atWork -= weight;
+      ticket.close();
       recordOperation("gateway", `${request.method} ${request.route?.path ?? "other"}`, response.statusCode, beganAt);
     });
-    if (stopping.aborted || !isAdmitted) response.set("Connection", "close");
-    if (isAdmitted) return next();
-    const detail = templates.wordsFor().t("error.overloaded");
-    response.status(503).set("Retry-After", "2");
-    if (request.headers.accept?.includes("text/html")) response.type("text").send(detail);
-    else
-      response.type("application/problem+json").json({
-        type: "urn:lacewing:problem:overloaded",
-        title: "Service Unavailable",
-        status: 503,
-        code: "overloaded",
-        detail,
-      });
+    if (stopping.aborted) response.set("Connection", "close");
+    const party = request.path.startsWith("/assets/") ? `assets for ${partyOf(request, null)}` : arrivalsOf(request);
+    if (ticket.moveTo(party)) next();
+    else sendOverloaded(request, response, templates.wordsFor());
   };
 }

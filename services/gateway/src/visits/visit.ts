@@ -14,6 +14,7 @@ import {
   secretPrefixes,
   tooLarge,
   unauthenticated,
+  unavailable,
   visitor,
 } from "@lacewing/contracts";
 import type { Download } from "@lacewing/service";
@@ -22,8 +23,10 @@ import { parse as parseCookies } from "cookie";
 import type { Request, Response } from "express";
 import Negotiator from "negotiator";
 import type { Gateway } from "../gateway.ts";
+import { ticketOf } from "./admission.ts";
 import { csrfToken, isCsrfToken } from "./csrf.ts";
 import type { Recognition } from "./identities.ts";
+import { partyOf } from "./parties.ts";
 import { addressOf, factsOf, takeAccessKey } from "./request-facts.ts";
 
 /** One request, to a page or to the API: who makes it, in which language, and calls on their behalf. */
@@ -123,6 +126,27 @@ export class Visit {
     throw unauthenticated(failures[0]?.code ?? "badCredentials", failures[0]?.parameters);
   }
 
+  /** Holds a slot of the caller's, as far as they are known, in place of the request's earlier one. False without room. */
+  takeSlot(): boolean {
+    return ticketOf(this.response).moveTo(partyOf(this.request, this.caller.id));
+  }
+
+  /** When it is known who is calling, or that nobody is. Throws a 503 or a 429. */
+  admit(): void {
+    if (!this.takeSlot()) throw unavailable("overloaded");
+    ticketOf(this.response).count();
+  }
+
+  /** Before the work on a request that has arrived whole. */
+  waitForTurn(): Promise<void> {
+    return ticketOf(this.response).begin();
+  }
+
+  /** For work that takes the processor. Calls are made in turn by themselves. */
+  inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    return ticketOf(this.response).inTurn(work);
+  }
+
   /** For an error page, whose navigation is more than a single-access key opens. */
   becomeVisitor(): void {
     this.signedIn = undefined;
@@ -151,11 +175,11 @@ export class Visit {
   }
 
   call<Op extends Operation>(op: Op, input: InputOf<Op>): Promise<OutputOf<Op>> {
-    return this.gateway.bus.client.call(op, input, this.as);
+    return this.inTurn(() => this.gateway.bus.client.call(op, input, this.as));
   }
 
   callForJson<Op extends Operation>(op: Op, input: InputOf<Op>): Promise<Buffer> {
-    return this.gateway.bus.client.callForJson(op, input, this.as);
+    return this.inTurn(() => this.gateway.bus.client.callForJson(op, input, this.as));
   }
 
   upload<Op extends Operation>(op: Op, input: InputOf<Op>, body: Readable): Promise<OutputOf<Op>> {
@@ -163,16 +187,15 @@ export class Visit {
   }
 
   download<Op extends Operation>(op: Op, input: InputOf<Op>): Promise<Download & { body: Readable }> {
-    return this.gateway.bus.client.download(op, input, this.as);
+    return this.inTurn(() => this.gateway.bus.client.download(op, input, this.as));
   }
 
   /** Whatever was thrown, as what to tell the caller. What is no fault of theirs is logged. */
   toProblem(error: unknown): Problem {
     if (isProblem(error)) return error;
-    const { type, status = 500 } = error as { type?: string; status?: number };
+    const { status = 500 } = error as { status?: number };
     if (status === 413) return tooLarge("requestTooLarge");
-    if (status >= 400 && status < 500)
-      return type === "entity.parse.failed" ? invalid("badJson") : invalid("badRequest");
+    if (status >= 400 && status < 500) return invalid("badRequest");
     this.gateway.log.error({ err: error, path: this.request.path }, "A request failed");
     return new Problem(500, "internal");
   }

@@ -1,0 +1,80 @@
+import { setImmediate as nextTurnOfLoop, setTimeout as sleep } from "node:timers/promises";
+import { LRUCache } from "lru-cache";
+
+/** How many of a party's requests are worked on at once: more while they are quick, and fewer when they are slow. */
+const WINDOW = { first: 2, least: 1, most: 16 };
+const SLOW_MS = 100;
+/** After a turn that took this long, its party lets the others' work pass, for as long again at most. */
+const HEAVY_MS = 20;
+const LONGEST_GIVING_WAY_MS = 200;
+/** A request that takes longer is waiting for something, and no longer holds up its party's next one. */
+const LONGEST_TURN_MS = 1_000;
+
+interface Queue {
+  atWork: number;
+  givingWay: number;
+  waiting: (() => void)[];
+}
+
+/** Keeps a party that sends many requests at once from filling the processor with them. */
+export interface Turns {
+  /** Resolves when it is the party's turn, with the function that ends the turn. */
+  take(party: string): Promise<() => void>;
+}
+
+export function createTurns(): Turns {
+  const queues = new Map<string, Queue>();
+  const windows = new LRUCache<string, number>({ max: 10_000, ttl: LONGEST_TURN_MS });
+  const windowOf = (party: string): number => windows.get(party) ?? WINDOW.first;
+  let allAtWork = 0;
+
+  function startWaiting(party: string, queue: Queue): void {
+    if (queue.givingWay > 0) return;
+    for (const start of queue.waiting.splice(0, windowOf(party) - queue.atWork)) start();
+    if (queue.atWork === 0) queues.delete(party);
+  }
+
+  async function giveWay(queue: Queue, longestMs: number): Promise<void> {
+    const until = performance.now() + longestMs;
+    queue.givingWay++;
+    // Requests that arrived during the turn have yet to be read.
+    await nextTurnOfLoop();
+    await nextTurnOfLoop();
+    while (allAtWork > queue.atWork && performance.now() < until) await sleep(2);
+    queue.givingWay--;
+  }
+
+  async function finish(party: string, queue: Queue, tookMs: number): Promise<void> {
+    if (tookMs > SLOW_MS) windows.set(party, Math.max(WINDOW.least, Math.floor(windowOf(party) / 2)));
+    else windows.set(party, Math.min(WINDOW.most, windowOf(party) + (queue.waiting.length > 0 ? 1 : 0)));
+    queue.atWork--;
+    allAtWork--;
+    if (tookMs > HEAVY_MS) await giveWay(queue, Math.min(tookMs, LONGEST_GIVING_WAY_MS));
+    startWaiting(party, queue);
+  }
+
+  function begin(party: string, queue: Queue): () => void {
+    const beganAt = performance.now();
+    let isOver = false;
+    queue.atWork++;
+    allAtWork++;
+    const overdue = setTimeout(end, LONGEST_TURN_MS).unref();
+    function end(): void {
+      if (isOver) return;
+      isOver = true;
+      clearTimeout(overdue);
+      void finish(party, queue, performance.now() - beganAt);
+    }
+    return end;
+  }
+
+  return {
+    take: (party) =>
+      new Promise((resolve) => {
+        const queue = queues.get(party) ?? { atWork: 0, givingWay: 0, waiting: [] };
+        queues.set(party, queue);
+        queue.waiting.push(() => resolve(begin(party, queue)));
+        startWaiting(party, queue);
+      }),
+  };
+}
