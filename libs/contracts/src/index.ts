@@ -19,6 +19,7 @@ export * from "./integrations/webhook-operations.ts";
 export * from "./limits.ts";
 export * from "./local-time.ts";
 export * from "./mail/index.ts";
+export * from "./normalise.ts";
 export * from "./operation.ts";
 export * from "./people/caller.ts";
 export * from "./people/directory.ts";

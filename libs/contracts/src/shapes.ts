@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { limits } from "./limits.ts";
+import { normalised } from "./normalise.ts";
 
 export const nothing = z.strictObject({});
 
@@ -44,7 +45,7 @@ export function placed<Item extends { id: string }>(all: Item[], item: Item, pos
 /** What two names are compared as: case and Unicode form make no difference. */
 export function nameKey(name: string): string {
   // ASCII needs no normalising, which is slow.
-  return (/[^ -~]/.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
+  return (/[^ -~]/.test(name) ? normalised(name, "NFC") : name).trim().toLowerCase();
 }
 
 export const webAddress = z.url({ protocol: /^https?$/, error: "webAddressForm" }).max(limits.line);

@@ -1,7 +1,18 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurnOfLoop, setTimeout as sleep } from "node:timers/promises";
 
 const SLICE_MS = 15;
 const LONGEST_PAUSE_MS = 25;
+
+let lastPause: Promise<void> = Promise.resolve();
+
+/** It begins after the slice that follows the pause before it, so several computations cannot fill each other's pauses. */
+function pause(milliseconds: number): Promise<void> {
+  lastPause = lastPause.then(async () => {
+    await nextTurnOfLoop();
+    await sleep(milliseconds);
+  });
+  return lastPause;
+}
 
 /** Runs one step of a long computation. */
 export type Pace = <Result>(step: () => Result) => Promise<Result>;
@@ -17,9 +28,24 @@ export function pacer(): Pace {
     const result = step();
     workedMs += performance.now() - beganAt;
     if (workedMs >= SLICE_MS) {
-      await sleep(Math.min(workedMs / 2, LONGEST_PAUSE_MS));
+      await pause(Math.min(workedMs / 2, LONGEST_PAUSE_MS));
       workedMs = 0;
     }
     return result;
   };
+}
+
+const ITEMS_PER_STEP = 2_000;
+
+/** For items that are many, and are worked out one by one. */
+export async function forEachPaced<Item>(pace: Pace, items: Iterator<Item>, use: (item: Item) => void): Promise<void> {
+  function useSome(): boolean {
+    for (let used = 0; used < ITEMS_PER_STEP; used++) {
+      const next = items.next();
+      if (next.done) return false;
+      use(next.value);
+    }
+    return true;
+  }
+  for (let hasMore = true; hasMore; ) hasMore = await pace(useSome);
 }

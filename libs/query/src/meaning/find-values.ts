@@ -1,5 +1,5 @@
 import { visibleProducts } from "@lacewing/access";
-import { type Field, nameKey, type Option } from "@lacewing/contracts";
+import { type DirectoryPerson, type Field, nameKey, type Option, type PersonNames } from "@lacewing/contracts";
 import { mistake, suggest } from "../mistake.ts";
 import type { FieldTerm, Span } from "../syntax/tree.ts";
 import { fold } from "../words/fold.ts";
@@ -53,8 +53,33 @@ function getProductId({ caller, catalog }: QueryContext, value: Value): string {
   throw unknownValue(value, keys);
 }
 
+/** A query can name a thousand people, and each is looked for among all. */
+const foldedNames = new WeakMap<DirectoryPerson, PersonNames>();
+
+/** The name has a space before each word. */
+function foldedNamesOf(person: DirectoryPerson): PersonNames {
+  let names = foldedNames.get(person);
+  if (!names) {
+    names = { login: fold(person.login), name: ` ${fold(person.name)}` };
+    foldedNames.set(person, names);
+  }
+  return names;
+}
+
+/** How many people the starts of names have stood for so far. A context serves one query, or a few. */
+const peopleMeant = new WeakMap<QueryContext, number>();
+/** Their ids go into the filter, which MongoDB holds to 16 MB. */
+const MOST_PEOPLE = 100_000;
+
+function countPeople(context: QueryContext, count: number, span: Span | undefined): void {
+  const total = (peopleMeant.get(context) ?? 0) + count;
+  if (total > MOST_PEOPLE) throw mistake("queryTooManyPeople", span, { limit: MOST_PEOPLE });
+  peopleMeant.set(context, total);
+}
+
 /** `me`, a login or an address; failing those, everyone whose login, or a word of whose name, starts so. */
-export function getPeopleIds({ caller, directory }: QueryContext, { text, span }: Value): string[] {
+export function getPeopleIds(context: QueryContext, { text, span }: Value): string[] {
+  const { caller, directory } = context;
   if (nameKey(text) === "me") {
     if (caller.id === null) throw mistake("queryMeUnknown", span);
     return [caller.id];
@@ -65,10 +90,15 @@ export function getPeopleIds({ caller, directory }: QueryContext, { text, span }
   if (exact) return [exact.id];
 
   const start = fold(text.trim());
-  const found = directory.people.filter(
-    ({ login, name }) => fold(login).startsWith(start) || ` ${fold(name)}`.includes(` ${start}`),
-  );
-  if (start && found.length > 0) return found.map(({ id }) => id);
+  const wordStart = ` ${start}`;
+  const found = directory.people.filter((person) => {
+    const { login, name } = foldedNamesOf(person);
+    return login.startsWith(start) || name.includes(wordStart);
+  });
+  if (start && found.length > 0) {
+    countPeople(context, found.length, span);
+    return found.map(({ id }) => id);
+  }
   const logins = directory.people.map(({ login }) => login);
   throw mistake("queryNoSuchPerson", span, suggest(text, logins));
 }

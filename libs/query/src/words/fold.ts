@@ -1,3 +1,5 @@
+import { normalised } from "@lacewing/contracts";
+
 /** Letters that Unicode does not take apart into a base and an accent. */
 const spelledOut: Record<string, string> = {
   ß: "ss",
@@ -17,10 +19,8 @@ const isAscii = (text: string): boolean => /^\p{ASCII}*$/u.test(text);
 /** Without accents, full-width forms and soft hyphens. The marks of kana and of Indic scripts stay: they are no accents. */
 export function stripAccents(text: string): string {
   if (isAscii(text)) return text;
-  return text
-    .normalize("NFKD")
-    .replace(/[\u0300-\u036f]|\p{Default_Ignorable_Code_Point}/gu, "")
-    .normalize("NFC");
+  const plain = normalised(text, "NFKD").replace(/[\u0300-\u036f]|\p{Default_Ignorable_Code_Point}/gu, "");
+  return normalised(plain, "NFC");
 }
 
 export function lowerCase(text: string): string {

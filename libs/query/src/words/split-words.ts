@@ -31,13 +31,16 @@ function partsOf(word: string): string[] {
   return parts.filter(Boolean).map(lowerCase);
 }
 
-export function splitWords(text: string): Word[] {
-  const words: Word[] = [];
+/** One by one, so that a long text can be read with pauses. */
+export function* eachWord(text: string): Generator<Word> {
   for (const [word, unspaced] of stripAccents(text).matchAll(WORDS)) {
     const parts = unspaced ? [...word] : partsOf(word);
-    if (parts.length > 0) words.push({ parts, unspaced: Boolean(unspaced) });
+    if (parts.length > 0) yield { parts, unspaced: Boolean(unspaced) };
   }
-  return words;
+}
+
+export function splitWords(text: string): Word[] {
+  return [...eachWord(text)];
 }
 
 function keyOf(parts: string[]): string {
@@ -49,15 +52,19 @@ function runsOf(parts: string[], length: number): string[] {
   return parts.slice(length - 1).map((_, start) => keyOf(parts.slice(start, start + length)));
 }
 
-/** Everything by which a text can be found. */
-export function indexKeys(text: string): Set<string> {
-  const keys = new Set<string>();
-  for (const { parts, unspaced } of splitWords(text)) {
-    if (!unspaced) keys.add(keyOf(parts));
+/** Everything by which a text can be found. A key can come several times. */
+export function* eachIndexKey(text: string): Generator<string> {
+  for (const { parts, unspaced } of eachWord(text)) {
+    if (!unspaced) yield keyOf(parts);
     const longest = unspaced ? 2 : Math.min(LONGEST_RUN, parts.length - 1);
-    for (let length = 1; length <= longest; length++) for (const key of runsOf(parts, length)) keys.add(key);
+    for (let length = 1; length <= longest; length++) {
+      for (let end = length; end <= parts.length; end++) yield keyOf(parts.slice(end - length, end));
+    }
   }
-  return keys;
+}
+
+export function indexKeys(text: string): Set<string> {
+  return new Set(eachIndexKey(text));
 }
 
 /** The keys that a text must have to hold these words. With more than one, `holdsPhrase` has the last word. */
@@ -65,24 +72,4 @@ export function searchKeys(words: string): string[] {
   return splitWords(words).flatMap(({ parts, unspaced }) =>
     unspaced && parts.length > 1 ? runsOf(parts, 2) : keyOf(parts),
   );
-}
-
-/** Whether the phrase's words follow each other in the text, whatever punctuation is between them. */
-export function holdsPhrase(text: string, phrase: string): boolean {
-  const wanted = splitWords(phrase).map(({ parts }) => parts.join(""));
-  const parts = splitWords(text).flatMap((word) => word.parts);
-
-  function standsAt(start: number): boolean {
-    let next = start;
-    return wanted.every((word) => {
-      let matched = 0;
-      while (matched < word.length) {
-        const part = parts[next++];
-        if (!part || !word.startsWith(part, matched)) return false;
-        matched += part.length;
-      }
-      return true;
-    });
-  }
-  return parts.some((_, start) => standsAt(start));
 }

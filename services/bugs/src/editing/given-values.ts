@@ -56,9 +56,16 @@ async function parseItems(parsing: Parsing, field: Field, given: (string | numbe
   return items;
 }
 
-function split(field: Field, given: GivenValue): (string | number | boolean)[] {
+/** A text that is far too long a list is refused before any item is looked up. A list has its limit in the schema. */
+function split(field: Field, given: GivenValue, held: StoredItem[]): (string | number | boolean)[] {
   if (Array.isArray(given)) return given;
-  return String(given ?? "").split(field.type === "urls" ? /\s+/ : field.type === "bugs" ? /[\s,]+/ : ",");
+  const most = held.length + 2 * limits.values;
+  const parts = String(given ?? "").split(
+    field.type === "urls" ? /\s+/ : field.type === "bugs" ? /[\s,]+/ : ",",
+    most + 1,
+  );
+  if (parts.length > most) throw invalid("tooMany", { field: field.name, limit: limits.values });
+  return parts;
 }
 
 async function parseList(parsing: Parsing, links: VisibleLinks, field: Field, given: GivenValue): Promise<StoredValue> {
@@ -68,7 +75,7 @@ async function parseList(parsing: Parsing, links: VisibleLinks, field: Field, gi
     const kept = without(held, await parseItems(parsing, field, given.remove));
     items = joined(kept, await parseItems(parsing, field, given.add));
   } else {
-    const wanted = await parseItems(parsing, field, split(field, given));
+    const wanted = await parseItems(parsing, field, split(field, given, held));
     // Nobody can mean to remove a link that they cannot see.
     const unseen = field.type === "bugs" ? held.filter((item) => !links.has(Number(item))) : [];
     items = joined(without(held, without(held, [...wanted, ...unseen])), wanted);

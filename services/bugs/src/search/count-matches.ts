@@ -8,20 +8,20 @@ import type { Plan } from "./plan-search.ts";
 type Total = Pick<BugList, "total" | "totalIsExact">;
 
 const CAP = 1_000;
-/** A capped count of a phrase reads the texts of this many batches of candidates. */
-const PHRASE_BATCHES = 3;
+/** A capped count confirms this many batches of candidates. */
+const CAPPED_BATCHES = 3;
 
-async function countPhrases(db: Database, plan: Plan, capped: boolean): Promise<Total> {
+async function countConfirmed(db: Database, plan: Plan, capped: boolean): Promise<Total> {
   let [total, batches] = [0, 0];
   for await (const batch of scanMatches(db, plan)) {
     total += batch.length;
-    if (capped && ++batches === PHRASE_BATCHES) return { total, totalIsExact: false };
+    if (capped && ++batches === CAPPED_BATCHES) return { total, totalIsExact: false };
   }
   return { total, totalIsExact: true };
 }
 
 export async function countMatches(db: Database, plan: Plan, capped: boolean): Promise<Total> {
-  if (plan.confirm) return countPhrases(db, plan, capped);
+  if (plan.confirm) return countConfirmed(db, plan, capped);
   const { asked, visible } = plan;
   // Counted apart, the many unrestricted bugs need no more than an index.
   const needsProduct = !(plan.hasWords && plan.seesEveryProduct);

@@ -11,9 +11,7 @@ import type { Candidate } from "./words/find-phrases.ts";
 /** A bug's place in the order, and what it takes to confirm it. */
 type Row = Candidate & Record<string, unknown>;
 
-const BATCH = 200;
-
-/** The matches in order, a batch for each `BATCH` candidates. With phrases a batch can be short, or empty. */
+/** The matches in order, in batches. When they have to be confirmed, a batch can be short, or empty. */
 export async function* scanMatches(
   db: Database,
   plan: Plan,
@@ -27,9 +25,9 @@ export async function* scanMatches(
   const stages = Object.keys(computed).length > 0 ? [project, ...ordering] : [...ordering, project];
   const rows = Bugs(db).collection.aggregate<Row>([{ $match: { $and: [plan.asked, plan.visible] } }, ...stages], {
     allowDiskUse: true,
-    batchSize: plan.confirm ? BATCH : 10_000,
+    batchSize: plan.confirm ? plan.batchSize : 10_000,
   });
-  for await (const batch of inBatches(rows, BATCH)) yield plan.confirm ? plan.confirm(batch) : batch;
+  for await (const batch of inBatches(rows, plan.batchSize)) yield plan.confirm ? plan.confirm(batch) : batch;
 }
 
 export async function findPage(

@@ -13,43 +13,75 @@ import {
 } from "@lacewing/query";
 import type { Database } from "@lacewing/service";
 import { Bugs } from "../bugs/bug-model.ts";
-import { resolveLookup } from "./resolve-lookup.ts";
+import { bugsMatching, fitLookups, identityOf } from "./fit-lookups.ts";
+import { MOST_IDS } from "./id-lists.ts";
 import { type Candidate, findPhrases } from "./words/find-phrases.ts";
 
 export interface Plan {
-  /** What the query asks, without visibility. With phrases it matches more than that: see `confirm`. */
+  /** What the query asks, without visibility. With `confirm`, it matches more than that. */
   asked: Filter;
   visible: Filter;
   /** Then a count of words needs no bug's product, which their index lacks. */
   seesEveryProduct: boolean;
   sort: Sort;
   hasWords: boolean;
-  /** Set when the query has phrases, which the index cannot decide. Keeps the candidates that really match. */
+  /** Set when `asked` cannot decide the query, as for a phrase. Keeps the candidates that really match. */
   confirm?: <Row extends Candidate>(candidates: Row[]) => Promise<Row[]>;
+  /** The most candidates to confirm at once. */
+  batchSize: number;
 }
 
 const phraseOf = (lookup: Lookup): string | undefined =>
   lookup.kind === "text" && searchKeys(lookup.text).length > 1 ? lookup.text : undefined;
 
-export async function planSearch(db: Database, viewer: Viewer, q: string): Promise<Plan> {
+/** Few when the texts of each have to be read. */
+const BATCH = { withPhrases: 200, without: 2_000 };
+
+/** A lookup whose lists of bugs do not fit into `mostIds` is judged for a batch of candidates at a time, as a phrase is. */
+export async function planSearch(db: Database, viewer: Viewer, q: string, mostIds = MOST_IDS): Promise<Plan> {
   const context = { ...viewer, now: new Date() };
   const query = parseQuery(q);
   const [condition, sort] = [bindQuery(context, query.root), toSort(context, query.sort)];
   const lookups = lookupsIn(condition);
   const phrases = [...new Set(lookups.flatMap((lookup) => phraseOf(lookup) ?? []))];
-  const resolved = new Map<Lookup, Filter>();
-  for (const lookup of lookups) resolved.set(lookup, await resolveLookup(db, viewer, lookup));
+  const resolved = await fitLookups(db, viewer, lookups, mostIds);
+  const isDecided = phrases.length === 0 && lookups.every((lookup) => resolved.has(lookup));
+  // Judging a batch lists its bugs once for each lookup.
+  const batchSize = Math.min(
+    phrases.length > 0 ? BATCH.withPhrases : BATCH.without,
+    Math.ceil(mostIds / Math.max(1, lookups.length)),
+  );
 
-  // Excluding a phrase must not yet exclude every bug that has its words.
-  const generously: Resolve = (_term, lookup, negated) =>
-    (!(negated && phraseOf(lookup)) && resolved.get(lookup)) || matchNothing;
+  const generously: Resolve = (_term, lookup, negated) => {
+    // Excluding a phrase must not yet exclude every bug that has its words.
+    if (negated && phraseOf(lookup)) return matchNothing;
+    return resolved.get(lookup)?.filter ?? (negated ? matchNothing : {});
+  };
+
+  /** A filter for each lookup, without its phrase, that is right for these bugs and lists no more than they are. */
+  async function filtersAmong(among: number[]): Promise<Map<Lookup, Filter>> {
+    const matching = new Map<string, number[]>();
+    const filters = new Map<Lookup, Filter>();
+    for (const lookup of lookups) {
+      const whole = resolved.get(lookup);
+      if (whole && whole.ids <= batchSize) {
+        filters.set(lookup, whole.filter);
+        continue;
+      }
+      const identity = identityOf(lookup);
+      if (!matching.has(identity)) matching.set(identity, await bugsMatching(db, viewer, lookup, among, mostIds));
+      filters.set(lookup, { _id: { $in: matching.get(identity) } });
+    }
+    return filters;
+  }
 
   const verdicts = new Map<number, boolean>();
   async function judge(bugs: Candidate[]): Promise<void> {
-    const holders = await findPhrases(db, viewer, phrases, bugs);
+    const holders = phrases.length > 0 ? await findPhrases(db, viewer, phrases, bugs) : undefined;
+    const filters = await filtersAmong(bugs.map(({ id }) => id));
     const exactly: Resolve = (_term, lookup) => {
-      const ids = holders.get(phraseOf(lookup) ?? "");
-      return { $and: [resolved.get(lookup), ids ? { _id: { $in: [...ids] } } : {}] };
+      const ids = holders?.get(phraseOf(lookup) ?? "");
+      return { $and: [filters.get(lookup), ids ? { _id: { $in: [...ids] } } : {}] };
     };
     const filter: Filter = { _id: { $in: bugs.map(({ id }) => id) }, $and: [await toFilter(condition, exactly)] };
     for (const { id } of bugs) verdicts.set(id, false);
@@ -69,6 +101,7 @@ export async function planSearch(db: Database, viewer: Viewer, q: string): Promi
     seesEveryProduct: seesEveryProduct(viewer.caller, viewer.catalog),
     sort,
     hasWords: lookups.some(({ kind }) => kind === "text"),
-    confirm: phrases.length > 0 ? confirm : undefined,
+    confirm: isDecided ? undefined : confirm,
+    batchSize,
   };
 }

@@ -25,11 +25,12 @@ async function planWithNamed(db: Database, viewer: Viewer, q: string): Promise<[
 }
 
 function fieldsNamed({ caller, catalog }: Viewer, names: string): Field[] {
-  return names.split(",").map((name) => {
+  const fields = names.split(",").map((name) => {
     const field = catalog.findField(name);
     if (!field || !canSeeField(caller, catalog, field)) throw invalid("unknownField", { field: "only", value: name });
     return field;
   });
+  return [...new Set(fields)];
 }
 
 /** Whether a bug has a custom field can hang on any other field, so those need the whole bug. */

@@ -1,21 +1,38 @@
 import type { BugRecord } from "@lacewing/contracts";
 import { indexKeys } from "@lacewing/query";
-import type { Database, Transaction } from "@lacewing/service";
+import { type Database, driverCollection, pacer, type Transaction } from "@lacewing/service";
 import { bugCollection } from "../bugs/bug-model.ts";
 import { Entries, type Entry } from "../history/entry-model.ts";
 import { profileOf } from "./similar/profile.ts";
 import { fitsInBug, keysOfEntry } from "./words/entry-keys.ts";
 import { type Overflow, Overflows, overflowOf, stampOf } from "./words/overflow-model.ts";
 
+/** Encoding many more at once would hold up other requests. */
+const KEYS_PER_WRITE = 20_000;
+
 /** Stores the keys that overflow, and gives those that belong in the bug's document. */
 async function placeKeys(db: Database, { session }: Transaction, entries: Entry[]): Promise<string[]> {
-  const [inBug, overflow]: [string[][], Overflow[]] = [[], []];
+  const overflows = driverCollection<Overflow>(db, Overflows(db).collection.name);
+  const pace = pacer();
+  const inBug: string[][] = [];
+  let unwritten: Overflow[] = [];
+  let unwrittenKeys = 0;
   for (const entry of entries) {
-    const keys = keysOfEntry(entry);
-    if (fitsInBug(entry, keys)) inBug.push(keys);
-    else overflow.push(...overflowOf(entry, keys));
+    const keys = await keysOfEntry(entry, pace);
+    if (fitsInBug(entry, keys)) {
+      inBug.push(keys);
+      continue;
+    }
+    for (const overflow of overflowOf(entry, keys)) {
+      unwritten.push(overflow);
+      unwrittenKeys += overflow.words.length;
+      if (unwrittenKeys < KEYS_PER_WRITE) continue;
+      await overflows.insertMany(unwritten, { session });
+      unwritten = [];
+      unwrittenKeys = 0;
+    }
   }
-  if (overflow.length > 0) await Overflows(db).insertMany(overflow, { session, lean: true });
+  if (unwritten.length > 0) await overflows.insertMany(unwritten, { session });
   return inBug.flat();
 }
 

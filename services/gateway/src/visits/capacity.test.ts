@@ -42,6 +42,21 @@ test("a party's many requests wait for each other, in order, and another's waits
   expect([...begun.keys()].slice(5)).toEqual(["a5"]);
 });
 
+test("a party cannot pile up work that never ends", async () => {
+  vi.useFakeTimers({ toFake: ["performance", "setTimeout", "clearTimeout"] });
+  const turns = createTurns();
+  const ends = [];
+  for (let request = 0; request < 50; request++) turns.take("a").then((end) => ends.push(end));
+  for (let second = 0; second < 20; second++) {
+    vi.advanceTimersByTime(1_000);
+    for (let turn = 0; turn < 5; turn++) await settle();
+  }
+  expect(ends).toHaveLength(6);
+  ends[0]();
+  await settle();
+  expect(ends).toHaveLength(7);
+});
+
 test("the rate limit says how long to wait, and then lets the party in again", () => {
   let now = 0;
   const count = createRateLimit(2, () => now);

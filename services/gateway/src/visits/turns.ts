@@ -9,16 +9,19 @@ const HEAVY_MS = 20;
 const LONGEST_GIVING_WAY_MS = 200;
 /** A request that takes longer is waiting for something, and no longer holds up its party's next one. */
 const LONGEST_TURN_MS = 1_000;
+/** With this many of those, it does hold up the next: they may all be at work in the database. */
+const MOST_OVERDUE = 6;
 
 interface Queue {
   atWork: number;
+  overdue: number;
   givingWay: number;
   waiting: (() => void)[];
 }
 
 /** Keeps a party that sends many requests at once from filling the processor with them. */
 export interface Turns {
-  /** Resolves when it is the party's turn, with the function that ends the turn. */
+  /** Resolves when it is the party's turn, with the function to call, once, when its work is done. */
   take(party: string): Promise<() => void>;
 }
 
@@ -29,9 +32,9 @@ export function createTurns(): Turns {
   let allAtWork = 0;
 
   function startWaiting(party: string, queue: Queue): void {
-    if (queue.givingWay > 0) return;
+    if (queue.givingWay > 0 || queue.overdue >= MOST_OVERDUE) return;
     for (const start of queue.waiting.splice(0, windowOf(party) - queue.atWork)) start();
-    if (queue.atWork === 0) queues.delete(party);
+    if (queue.atWork + queue.overdue === 0) queues.delete(party);
   }
 
   async function giveWay(queue: Queue, longestMs: number): Promise<void> {
@@ -55,23 +58,26 @@ export function createTurns(): Turns {
 
   function begin(party: string, queue: Queue): () => void {
     const beganAt = performance.now();
-    let isOver = false;
+    let isOverdue = false;
     queue.atWork++;
     allAtWork++;
-    const overdue = setTimeout(end, LONGEST_TURN_MS).unref();
-    function end(): void {
-      if (isOver) return;
-      isOver = true;
-      clearTimeout(overdue);
-      void finish(party, queue, performance.now() - beganAt);
-    }
-    return end;
+    const timer = setTimeout(() => {
+      isOverdue = true;
+      queue.overdue++;
+      void finish(party, queue, LONGEST_TURN_MS);
+    }, LONGEST_TURN_MS).unref();
+    return () => {
+      clearTimeout(timer);
+      if (!isOverdue) return void finish(party, queue, performance.now() - beganAt);
+      queue.overdue--;
+      startWaiting(party, queue);
+    };
   }
 
   return {
     take: (party) =>
       new Promise((resolve) => {
-        const queue = queues.get(party) ?? { atWork: 0, givingWay: 0, waiting: [] };
+        const queue = queues.get(party) ?? { atWork: 0, overdue: 0, givingWay: 0, waiting: [] };
         queues.set(party, queue);
         queue.waiting.push(() => resolve(begin(party, queue)));
         startWaiting(party, queue);

@@ -1,13 +1,22 @@
-import { indexKeys } from "@lacewing/query";
+import { eachIndexKey } from "@lacewing/query";
+import { forEachPaced, type Pace } from "@lacewing/service";
 import type { Entry } from "../../history/entry-model.ts";
 
 /** A word of a private comment is stored twice, once for each kind of reader. No plain word has these signs. */
 export const forInsiders = (key: string): string => `!${key}`;
 export const forAuthor = (author: string, key: string): string => `${author}:${key}`;
 
-export function keysOfEntry({ comment, author }: Entry): string[] {
-  const keys = [...indexKeys(comment?.text ?? "")];
-  return comment?.private ? keys.flatMap((key) => [forInsiders(key), forAuthor(author, key)]) : keys;
+export async function keysOfEntry({ comment, author }: Entry, pace: Pace): Promise<string[]> {
+  if (!comment) return [];
+  const met = new Set<string>();
+  const keys: string[] = [];
+  await forEachPaced(pace, eachIndexKey(comment.text), (key) => {
+    if (met.has(key)) return;
+    met.add(key);
+    if (comment.private) keys.push(forInsiders(key), forAuthor(author, key));
+    else keys.push(key);
+  });
+  return keys;
 }
 
 const LAST_SEQUENCE = 100;

@@ -1,7 +1,7 @@
 import { type Viewer, visibleParts } from "@lacewing/access";
 import type { BugRecord } from "@lacewing/contracts";
-import { holdsPhrase } from "@lacewing/query";
-import type { Database } from "@lacewing/service";
+import { addParts, eachWord, lettersOfPhrase, noLetters, standsIn } from "@lacewing/query";
+import { type Database, forEachPaced, pacer } from "@lacewing/service";
 import { Entries } from "../../history/entry-model.ts";
 
 export type Candidate = Pick<BugRecord, "id" | "product" | "summary">;
@@ -14,11 +14,17 @@ export async function findPhrases(
   bugs: Candidate[],
 ): Promise<Map<string, Set<number>>> {
   const holders = new Map(phrases.map((phrase) => [phrase, new Set<number>()]));
-  function check(id: number, text: string): void {
-    for (const [phrase, ids] of holders) if (!ids.has(id) && holdsPhrase(text, phrase)) ids.add(id);
+  const wanted = [...holders].map(([phrase, ids]) => ({ phrase: lettersOfPhrase(phrase), ids }));
+  const pace = pacer();
+  async function check(id: number, text: string): Promise<void> {
+    const missing = wanted.filter(({ ids }) => !ids.has(id));
+    if (missing.length === 0) return;
+    const letters = noLetters();
+    await forEachPaced(pace, eachWord(text), (word) => addParts(letters, word));
+    for (const { phrase, ids } of missing) if (await pace(() => standsIn(letters, phrase))) ids.add(id);
   }
 
-  for (const { id, summary } of bugs) check(id, summary);
+  for (const { id, summary } of bugs) await check(id, summary);
   const readable = [...new Set(bugs.map(({ product }) => product))].map((product) => ({
     bug: { $in: bugs.flatMap((bug) => (bug.product === product ? bug.id : [])) },
     ...visibleParts(caller, product, "comment.private"),
@@ -26,6 +32,6 @@ export async function findPhrases(
   const comments = db
     .collection<{ bug: number; comment: { text: string } }>(Entries(db).collection.name)
     .find({ $or: readable, comment: { $type: "object" } }, { projection: { _id: 0, bug: 1, "comment.text": 1 } });
-  for await (const { bug, comment } of comments) check(bug, comment.text);
+  for await (const { bug, comment } of comments) await check(bug, comment.text);
   return holders;
 }

@@ -1,11 +1,11 @@
 import { type Filter, type Viewer, visibleProducts } from "@lacewing/access";
-import { type Database, driverCollection } from "@lacewing/service";
+import type { IdLists } from "../id-lists.ts";
 import { eitherOf, productsInside } from "../insiders.ts";
 import { forAuthor, forInsiders } from "./entry-keys.ts";
-import { type Overflow, Overflows } from "./overflow-model.ts";
+import { Overflows } from "./overflow-model.ts";
 
 /** The bugs that have this key in a text that the viewer may read. */
-export async function wordFilter(db: Database, viewer: Viewer, key: string): Promise<Filter> {
+export async function wordFilter(lists: IdLists, viewer: Viewer, key: string): Promise<Filter> {
   const { caller, catalog } = viewer;
   const products = productsInside(viewer);
   const insideAll = products.length === visibleProducts(caller, catalog).length;
@@ -19,9 +19,7 @@ export async function wordFilter(db: Database, viewer: Viewer, key: string): Pro
     ...(somewhere.length > 0 && { $or: [{ words: { $in: everywhere } }, { product: { $in: products } }] }),
   };
   const overflowing = async (keys: string[]): Promise<number[]> =>
-    keys.length > 0
-      ? driverCollection<Overflow>(db, Overflows(db).collection.name).distinct("bug", { words: { $in: keys } })
-      : [];
+    keys.length > 0 ? lists.bugs(Overflows(lists.db).collection, { words: { $in: keys } }) : [];
   const [open, inside] = await Promise.all([overflowing(everywhere), overflowing(somewhere)]);
   return open.length + inside.length === 0 ? inBug : { $or: [inBug, eitherOf(viewer, open, inside)] };
 }
