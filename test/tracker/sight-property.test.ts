@@ -6,7 +6,7 @@ import { beforeAll, expect, test } from "vitest";
 import { ok, startTracker } from "./tracker.ts";
 
 const SEED = 15;
-const STEPS = 400;
+const STEPS = 300;
 const PASSWORD = "the password of a puppet";
 
 /** `home` is the product where the secrets are, and `other` one that the person may have more to say in. */
@@ -21,7 +21,7 @@ const standings = {
 
 /** The operations that touch most are drawn more often. */
 const weights = { updateBug: 12, updateOption: 12, updateField: 8, updateProduct: 3, updateUser: 3, updateGroup: 3 };
-/** Inputs that decide who sees something, likewise. */
+/** Inputs that decide who sees something. */
 const TELLING = /^(products?|private|groups|visibility|cc|assignee|default\w+|role|productRoles|rights|administrator)$/;
 /** It would only end the walk. */
 const LEFT_OUT = ["signOut"];
@@ -88,19 +88,43 @@ function valuesIn({ home, other, hidden, group, own, field, person, insider, bug
   };
 }
 
-function stepsIn(world) {
-  const values = valuesIn(world);
-  const writing = allOperations.filter(({ name, http }) => http && http.method !== "GET" && !LEFT_OUT.includes(name));
-  const steps = writing.map((op) => {
-    const drawn = (property) => fc.constantFrom(...(values[`${op.name}.${property}`] ?? values[property] ?? ["1"]));
-    const properties = Object.keys(op.input.shape ?? {});
-    const needed = properties.filter((each) => !op.input.shape[each].isOptional());
-    const optional = properties.filter((each) => !needed.includes(each) && values[each]);
-    const likely = optional.flatMap((each) => Array(TELLING.test(each) ? 4 : 1).fill(each));
-    const chosen =
-      likely.length > 0 ? fc.array(fc.constantFrom(...likely), { minLength: 1, maxLength: 2 }) : fc.constant([]);
+const writingOperations = allOperations.filter(
+  ({ name, http }) => http && http.method !== "GET" && !LEFT_OUT.includes(name),
+);
+
+/** An operation's inputs, and what each can be. */
+function inputsOf(op, values) {
+  const properties = Object.keys(op.input.shape ?? {});
+  const needed = properties.filter((each) => !op.input.shape[each].isOptional());
+  return {
+    needed,
+    optional: properties.filter((each) => !needed.includes(each) && values[each]),
+    valuesOf: (property) => values[`${op.name}.${property}`] ?? values[property] ?? ["1"],
+  };
+}
+
+/** Each value of each telling input by itself, so that no single step to a secret depends on luck. */
+function singleSteps(values) {
+  return writingOperations
+    .filter(({ access }) => access !== "administrator")
+    .flatMap((op) => {
+      const { needed, optional, valuesOf } = inputsOf(op, values);
+      const usual = Object.fromEntries(needed.map((each) => [each, valuesOf(each)[0]]));
+      return optional
+        .filter((each) => TELLING.test(each))
+        .flatMap((each) => valuesOf(each).map((value) => ({ op, input: { ...usual, [each]: value } })));
+    });
+}
+
+function randomSteps(values) {
+  const steps = writingOperations.map((op) => {
+    const { needed, optional, valuesOf } = inputsOf(op, values);
+    const chosen = fc.subarray(optional, {
+      minLength: Math.min(1, optional.length),
+      maxLength: Math.min(2, optional.length),
+    });
     const inputs = chosen.chain((some) =>
-      fc.record(Object.fromEntries([...needed, ...some].map((each) => [each, drawn(each)]))),
+      fc.record(Object.fromEntries([...needed, ...some].map((each) => [each, fc.constantFrom(...valuesOf(each))]))),
     );
     const weight = op.access === "administrator" ? 1 : 3 * (weights[op.name] ?? 1);
     return { weight, arbitrary: inputs.map((input) => ({ op, input })) };
@@ -152,7 +176,7 @@ test.each(Object.keys(standings).map((title, index) => [title, index]))(
     expect(all.length - before.length).toBeGreaterThanOrEqual(4);
 
     const done = [];
-    for (const step of stepsIn(world)) {
+    for (const step of [...singleSteps(valuesIn(world)), ...randomSteps(valuesIn(world))]) {
       const { status, body } = await perform(person, step);
       const said = `${step.op.name} ${JSON.stringify(step.input)}`;
       expect(status, `${said}: ${JSON.stringify(body)}`).toBeLessThan(500);
@@ -167,7 +191,7 @@ test.each(Object.keys(standings).map((title, index) => [title, index]))(
         expect(await seesNextBug(person, world), done.join("\n")).toBe(false);
       }
     }
-    expect(done.length).toBeGreaterThan(STEPS / 25);
+    expect(done.length).toBeGreaterThan(20);
 
     const puppet = await site.api().post("/sessions", { login: `puppet-of-${world.person.login}`, password: PASSWORD });
     const seenByPuppet = puppet.status < 300 ? await sightOf(site.api(puppet.body.token), world) : [];
