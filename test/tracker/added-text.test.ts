@@ -8,6 +8,8 @@ const SPAM = "Cheap pills";
 const extension = `export default {
   validate({ bug, before, comment, formerText, attachment }) {
     if (before?.whiteboard === "frozen") return JSON.stringify({ comment, formerText, attachment });
+    if (before?.whiteboard === "strict" && attachment?.filename.endsWith(".exe")) return "No programs";
+    if (before?.whiteboard === "strict" && !/pills/.test(comment?.text)) return "Assign it first";
     if (/pills/.test(comment?.text + JSON.stringify(bug))) return "That looks like spam";
   },
 };`;
@@ -107,6 +109,16 @@ test("validate learns what a text replaces or belongs to, and is not asked about
   await ok(developer.patch(attachmentPath, { flags: ["review?"], description: "" }));
   await ok(developer.put(`/bugs/${bug}/vote`, {}));
   await ok(developer.patch(`/bugs/${other.id}`, { blocks: [bug] }));
+});
+
+test("a file without a description is refused only on account of the file", async () => {
+  const { id } = await file(developer, { whiteboard: "strict" });
+  const upload = (query) => developer.post(`/bugs/${id}/attachments?${query}`, "text");
+  const reason = async (query) => (await failure(upload(query), 400, "extensionRefuses")).parameters.reason;
+  await ok(upload("filename=a.txt"));
+  expect(await reason("filename=pills.txt")).toBe("That looks like spam");
+  expect(await reason("filename=a.exe")).toBe("No programs");
+  expect(await reason("filename=a.txt&description=Log")).toBe("Assign it first");
 });
 
 test("a bug's custom fields stop short of what the database can hold, with the cause", async () => {

@@ -28,12 +28,15 @@ export async function checkAttachment(
   const { filename, description, contentType, size } = after;
   if (before && (description === "" || description === before.description)) return;
   const text = before ? description : `${description}\n${filename}`.trim();
-  await validateWithHooks(actor, {
-    before: bug,
-    after: bug,
-    changes: [],
+  const unchanged = { before: bug, after: bug, changes: [] };
+  const made = {
+    ...unchanged,
     comment: { text, private: after.private },
     attachment: { filename, description, contentType, size },
     ...(before && { formerText: before.description }),
-  });
+  };
+  // A file without a description says nothing but its name. An extension that objects to any comment on this bug, or to
+  // any that is as short, was not written to stop it.
+  const anyName = { ...unchanged, comment: { text: "x".repeat(text.length), private: after.private } };
+  await validateWithHooks(actor, made, description === "" ? anyName : undefined);
 }

@@ -1,4 +1,4 @@
-import { type BugRecord, invalid, refused, type StoredChange } from "@lacewing/contracts";
+import { type BugRecord, invalid, type Problem, refused, type StoredChange } from "@lacewing/contracts";
 import { type BugChange, hookPerson, hookViewer } from "@lacewing/extensions";
 import type { Transaction } from "@lacewing/service";
 import { nameValues } from "../catalog/stored-texts.ts";
@@ -24,14 +24,24 @@ function shown(actor: Actor, { before, after, changes, comment, formerText, atta
   };
 }
 
-export async function validateWithHooks(actor: Actor, made: Made): Promise<void> {
+type Validator = ReturnType<Actor["hooks"]["having"]>[number];
+
+async function objectionOf(actor: Actor, extension: Validator, made: Made): Promise<Problem | undefined> {
+  const { name, hooks, tools } = extension;
+  const { failed, answer } = await actor.hooks.soon(extension, "validate", () =>
+    hooks.validate?.(shown(actor, made), tools),
+  );
+  if (failed) return refused("extensionFailed", { extension: name });
+  return answer ? invalid("extensionRefuses", { extension: name, reason: String(answer) }) : undefined;
+}
+
+/** With `neutral`, an objection counts only if the extension does not raise the same one to that change. */
+export async function validateWithHooks(actor: Actor, made: Made, neutral?: Made): Promise<void> {
   for (const extension of actor.hooks.having("validate")) {
-    const { name, hooks, tools } = extension;
-    const { failed, answer } = await actor.hooks.soon(extension, "validate", () =>
-      hooks.validate?.(shown(actor, made), tools),
-    );
-    if (failed) throw refused("extensionFailed", { extension: name });
-    if (answer) throw invalid("extensionRefuses", { extension: name, reason: String(answer) });
+    const objection = await objectionOf(actor, extension, made);
+    if (!objection) continue;
+    const usual = neutral && (await objectionOf(actor, extension, neutral));
+    if (usual?.message !== objection.message) throw objection;
   }
 }
 
