@@ -11,6 +11,7 @@ export function importSummary({ t, terms }: Words, counts: ImportCounts): string
     t("import.created", values),
     ...(counts.updated > 0 ? [t("import.updated", values)] : []),
     ...(counts.alreadyImported > 0 ? [t("import.alreadyImported", values)] : []),
+    ...(counts.unclear > 0 ? [t("import.unclearCount", values)] : []),
     ...(counts.groups > 0 ? [t("import.groupsAreEmpty")] : []),
   ];
 }

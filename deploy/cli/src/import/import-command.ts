@@ -3,6 +3,8 @@ import { type Command, Option } from "commander";
 import { asOperator } from "../installation/as-operator.ts";
 import { writeOutput } from "../write-output.ts";
 
+const collect = (one: string, all: string[] = []): string[] => [...all, one];
+
 export function addImportCommand(program: Command): void {
   program
     .command("import")
@@ -14,10 +16,14 @@ export function addImportCommand(program: Command): void {
     .option("--time-zone <name>", "the zone of times that have no offset, such as Europe/Berlin")
     .addOption(new Option("--date-order <order>", "for dates such as 03/04/2026").choices(["dmy", "mdy"]))
     .option("--product <name>", "the product of rows that name none")
-    .option("--column <header=field>", "what to read a column as; it can be repeated", (one, all: string[] = []) => [
-      ...all,
-      one,
-    ])
+    .option("--column <header=field>", "what to read a column as; it can be repeated", collect)
+    .addOption(
+      new Option(
+        "--unclear <answer>",
+        "what rows are that may have been imported before (default: ask, or else new)",
+      ).choices(["new", "same"]),
+    )
+    .option("--same <row>", "the id or summary of such a row that is the earlier bug; it can be repeated", collect)
     .addOption(new Option("--api-key <key>", "for a live Bugzilla").env("BUGZILLA_API_KEY"))
     .action(async (paths: string[], { column: columns, ...options }) => {
       const [only = "", ...more] = paths;

@@ -25,8 +25,23 @@ export function importReport(words: Words, counts: ImportCounts, notes: ImportNo
   return [...listed, "", ...importSummary(words, counts)].join("\n");
 }
 
-export function dryRunReport({ t }: Words, { columns, preview }: ImportResult): string {
+export function unclearLines({ t }: Words, { unclear }: ImportResult): string[] {
+  const rows = unclear
+    .filter(({ same }) => !same)
+    .map(({ row, summary, earlier }) => {
+      const text = earlier
+        ? t("imports.unclear.row", { summary, key: earlier.key, earlier: earlier.summary })
+        : t("imports.unclear.hiddenRow", { summary });
+      return printable(`  ${row === summary ? "" : `${row}: `}${text}?`);
+    });
+  return rows.length > 0 ? ["", t("imports.unclear.title"), ...rows] : [];
+}
+
+export function dryRunReport(words: Words, result: ImportResult): string {
+  const { t } = words;
+  const { columns, preview } = result;
   const lines = [
+    ...unclearLines(words, result),
     ...(columns.length > 0
       ? ["", t("imports.columns"), ...columns.map(({ name, target }) => `  ${name} → ${target}`)]
       : []),

@@ -13,6 +13,7 @@ import {
 import { StartError } from "@lacewing/service/boot";
 import { asOperator, type Operating } from "../installation/as-operator.ts";
 import { writeOutput } from "../write-output.ts";
+import { askAboutUnclear } from "./ask-about-unclear.ts";
 import { dryRunReport, importReport } from "./import-report.ts";
 import { type InputFile, listFiles } from "./list-files.ts";
 import { packFiles } from "./pack-files.ts";
@@ -76,11 +77,12 @@ export function runImport(paths: string[], options: Options): Promise<void> {
     const notes: ImportNote[] = [];
     let result: ImportResult;
     try {
-      result = await send(
-        operating,
-        listFiles(await localPaths(operating, paths, folder, options.apiKey), notes),
-        options,
-      );
+      const files = listFiles(await localPaths(operating, paths, folder, options.apiKey), notes);
+      const canAsk = process.stdin.isTTY && process.stderr.isTTY && !options.dryRun && !options.unclear;
+      const unclear = canAsk
+        ? await askAboutUnclear(words, await send(operating, files, { ...options, dryRun: true }))
+        : options.unclear;
+      result = await send(operating, files, { ...options, unclear });
     } catch (error) {
       if (isProblem(error) && error.status >= 500)
         throw new StartError(`\n${words.describe(error)}\n${words.t("import.runAgain")}`);

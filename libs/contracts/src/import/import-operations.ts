@@ -10,6 +10,7 @@ const importCounts = z.object({
   bugs: z.number(),
   alreadyImported: z.number(),
   updated: z.number().describe("Bugs that were there already, and of which a newer export had more"),
+  unclear: z.number().describe("Of the new bugs, those that may have been imported before, and had no answer"),
   comments: z.number(),
   descriptions: z.number(),
   attachments: z.number(),
@@ -92,6 +93,16 @@ const importResult = z.object({
       createdAt: instant,
     }),
   ),
+  unclear: z
+    .array(
+      z.object({
+        row: z.string().describe("Its id or, without one, its summary. The option `same` takes it"),
+        summary: z.string(),
+        earlier: z.object({ key: z.string(), summary: z.string() }).nullable().describe("Null if you may not see it"),
+        same: z.boolean().describe("Whether it was taken for the earlier bug"),
+      }),
+    )
+    .describe("The first 200 rows that may or may not be bugs of an earlier import"),
 });
 export type ImportResult = z.infer<typeof importResult>;
 
@@ -107,6 +118,14 @@ const importOptions = z.strictObject({
     .optional()
     .describe("Each as HEADER=FIELD"),
   source: z.string().max(200).optional().describe("Tells apart trackers whose exports do not name them"),
+  unclear: z
+    .enum(["new", "same"])
+    .optional()
+    .describe("What a row is that may be a bug of an earlier import. By default a new bug, with a warning"),
+  same: z
+    .union([z.string().transform((one) => [one]), z.array(z.string()).max(1_000)])
+    .optional()
+    .describe("Single such rows that are the earlier bugs, each as the result's `unclear` names it"),
   encoding: z.string().max(50).optional().describe("For files that declare none"),
   timeZone: z.string().refine(isTimeZone, { error: "timeZoneForm" }).optional().describe("For times that name none"),
 });

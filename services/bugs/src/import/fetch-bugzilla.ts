@@ -14,7 +14,8 @@ export async function fetchBugzilla(
   caller: Caller,
   { url, apiKey }: RequestOf<typeof ops.fetchBugzilla>,
 ): Promise<Download> {
-  const source = url.replace(/[?#].*/, "").replace(/\/(rest(\.cgi)?|\w+\.cgi)?\/*$/, "");
+  const [withoutQuery = ""] = url.split(/[?#]/);
+  const source = withoutQuery.replace(/(?<!\/)\/+$/, "").replace(/\/(rest|\w+\.cgi)$/, "");
   // Whoever runs the command can reach from this host whatever it can.
   const allowed = caller.id === "operator" ? ["0.0.0.0/0", "::/0"] : settings.allowedAddresses;
 

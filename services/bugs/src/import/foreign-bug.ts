@@ -68,7 +68,7 @@ type OptionField =
   "resolution" | "component" | "version" | "milestone" | "priority" | "severity" | "platform" | "os" | "keywords";
 
 export interface ForeignBug {
-  /** The tracker's address, or "" when the export does not say. */
+  /** The tracker's address or name, or an unnamed source when the export does not say. */
   source: string;
   reference: Reference;
   /** The number that it had, and keeps if that is free. */
@@ -81,6 +81,15 @@ export interface ForeignBug {
   extent: "whole" | "some" | "part";
   /** Set when the export has no time of creation, and another stands in for it. */
   undated?: boolean;
+  /** Set for a row of a table. */
+  row?: {
+    /** Of all its cells. */
+    digest: string;
+    /** Set when it has no id, and is known by its product and summary. */
+    summaryDigest?: string;
+    /** Whether its time of creation is a day without an hour. */
+    isMereDay: boolean;
+  };
   product: string;
   summary: string;
   status: { name: string; open: boolean };
@@ -116,6 +125,22 @@ export interface ForeignBug {
   comments: ForeignComment[];
   attachments: ForeignAttachment[];
   history: ForeignEdit[];
+}
+
+/** Many trackers share each of these. */
+export const isUnnamedSource = (source: string): boolean => ["", "table", "github"].includes(source);
+
+/** Whether it can be the number of a bug or an attachment. */
+export const isUsableNumber = (number: number): boolean => Number.isInteger(number) && number > 0 && number < 1e15;
+
+export const highestOf = (numbers: number[]): number =>
+  numbers.filter(isUsableNumber).reduce((highest, number) => Math.max(highest, number), 0);
+
+export function splitList(text: string, separator: string | RegExp = ","): string[] {
+  return text
+    .split(separator)
+    .map((item) => item.trim())
+    .filter(Boolean);
 }
 
 export const nobody = (): ForeignPerson => ({ login: "unknown", name: "" });
@@ -171,6 +196,8 @@ export interface Reading {
   note: Note;
   /** Hears of a table's columns. */
   onColumns?(columns: ImportColumn[]): void;
+  /** Gets all of a table's bugs once, before any of them is given to be imported. */
+  onTable?(bugs: AsyncIterable<ForeignBug>): Promise<void>;
 }
 
 /** Reports a bug that cannot be read, so that the others go on. */

@@ -9,12 +9,14 @@ import {
 import type { Needs } from "../needs.ts";
 import { importOwnExport } from "../portable/import-own-export.ts";
 import type { ForeignBug, Note } from "./foreign-bug.ts";
+import { FileMatcher } from "./matching/file-matcher.ts";
 import { formOf, readExport } from "./read-export.ts";
 import type { ArchivedFile } from "./reading/read-archive.ts";
 import { inScratchFolder } from "./reading/spool.ts";
 import { peek, unpack } from "./reading/unpack.ts";
-import { dryRunner } from "./writing/dry-run.ts";
-import { attachLongComments } from "./writing/import-attachments.ts";
+import { siteDestination } from "./writing/destination.ts";
+import { dryRunDestination } from "./writing/dry-run.ts";
+import { fitToLimits } from "./writing/fit-to-limits.ts";
 import { ImportedPeople } from "./writing/import-people.ts";
 import { type Importing, type Read, writeBatch } from "./writing/write-batch.ts";
 
@@ -49,8 +51,13 @@ function noteTakers(notes: ImportNote[]): (file: string) => Note {
   };
 }
 
-function bytesOf({ comments, attachments }: ForeignBug): number {
-  const sizes = [...comments.map(({ text }) => text.length), ...attachments.map(({ content }) => content?.size ?? 0)];
+function bytesOf({ summary, comments, attachments, others }: ForeignBug): number {
+  const sizes = [
+    summary.length,
+    ...[...others.values()].flat().map((text) => text.length),
+    ...comments.map(({ text }) => text.length),
+    ...attachments.map(({ content }) => content?.size ?? 0),
+  ];
   return sizes.reduce((sum, size) => sum + size, 0);
 }
 
@@ -82,19 +89,23 @@ export interface Run {
   onProgress(done: number): unknown;
 }
 
-export function runImport(
+async function importFiles(
   needs: Needs,
   caller: Caller,
   files: AsyncIterable<ArchivedFile> | ArchivedFile[],
   run: Run,
+  folder: string,
 ): Promise<ImportResult> {
-  const result: ImportResult = { counts: noImportCounts(), notes: [], columns: [], preview: [] };
-  const { counts } = result;
-  const importing: Importing = { needs, caller, counts, people: new ImportedPeople(needs.bus, counts) };
+  const result: ImportResult = { counts: noImportCounts(), notes: [], columns: [], preview: [], unclear: [] };
+  const { counts, unclear } = result;
+  const { options } = run;
+  const site = siteDestination(needs, caller);
+  const destination = run.dryRun ? dryRunDestination(site, needs.bus, folder) : site;
+  const people = new ImportedPeople(destination, counts);
+  const importing: Importing = { needs, caller, options, destination, people, counts, unclear, met: new Set() };
   const noteFor = noteTakers(result.notes);
-  const write = run.dryRun
-    ? dryRunner(importing)
-    : (batch: Read[]) => needs.queue("import", () => writeBatch(importing, batch));
+  const write = (batch: Read[]): Promise<void> =>
+    run.dryRun ? writeBatch(importing, batch) : needs.queue("import", () => writeBatch(importing, batch));
   let done = 0;
   const waiting = batches(async (batch) => {
     await write(batch);
@@ -109,12 +120,19 @@ export function runImport(
     ].reverse();
   }
 
-  async function take(file: ArchivedFile, folder: string, later: Read[]): Promise<void> {
+  /** Comments and history in files of their own can come before their bugs. */
+  const later: Read[] = [];
+
+  async function take(file: ArchivedFile): Promise<void> {
     const note = noteFor(file.name);
-    for await (const foreign of readExport(file, { options: run.options, folder, note, onColumns })) {
-      attachLongComments(foreign, folder, note);
+    const matcher = new FileMatcher(destination);
+    // A table is compared with all that came before it, in this import too.
+    const onTable = (bugs: AsyncIterable<ForeignBug>): Promise<void> =>
+      waiting.finish().then(() => matcher.survey(bugs));
+    for await (const foreign of readExport(file, { options, folder, note, onColumns, onTable })) {
+      if (!fitToLimits(foreign, folder, note)) continue;
       if (foreign.extent === "part") {
-        later.push({ foreign, note });
+        later.push({ foreign, note, matcher });
         continue;
       }
       const { key, number, product, summary, status, plain } = foreign;
@@ -126,30 +144,38 @@ export function runImport(
         createdAt: plain.createdAt,
       };
       if (result.preview.length < PREVIEW_BUGS) result.preview.push(shown);
-      await waiting.add({ foreign, note });
+      await waiting.add({ foreign, note, matcher });
     }
   }
 
-  return inScratchFolder(async (folder) => {
-    /** Comments and history in files of their own can come before their bugs. */
-    const later: Read[] = [];
-    try {
-      for await (const given of files) {
-        for await (const packed of unpack(given, folder, noteFor)) {
-          counts.files++;
-          const file = await peek(packed);
-          if (formOf(file.head) === "own")
-            await needs.queue("import", () =>
-              importOwnExport(importing, file, { ...run, folder, note: noteFor(file.name) }),
-            );
-          else await take(file, folder, later);
+  try {
+    for await (const given of files) {
+      for await (const packed of unpack(given, folder, noteFor)) {
+        counts.files++;
+        const file = await peek(packed);
+        if (formOf(file.head) !== "own") await take(file);
+        else {
+          await waiting.finish();
+          await needs.queue("import", () =>
+            importOwnExport(importing, file, { ...run, folder, note: noteFor(file.name) }),
+          );
         }
       }
-      await waiting.finish();
-      for (const part of later) await waiting.add(part);
-    } finally {
-      await waiting.finish();
     }
-    return result;
-  });
+    await waiting.finish();
+    for (const part of later) await waiting.add(part);
+  } finally {
+    await waiting.finish();
+  }
+  return result;
+}
+
+/** A dry run takes the very same steps, and writes to a scratch copy in place of the site. */
+export function runImport(
+  needs: Needs,
+  caller: Caller,
+  files: AsyncIterable<ArchivedFile> | ArchivedFile[],
+  run: Run,
+): Promise<ImportResult> {
+  return inScratchFolder((folder) => importFiles(needs, caller, files, run, folder));
 }

@@ -2,6 +2,7 @@ import {
   type Caller,
   conflict,
   isProblem,
+  noImportCounts,
   notFound,
   ops,
   pageOf,
@@ -46,7 +47,8 @@ const present = ({ _id: id, name, state, options, done, total, result, createdAt
   options,
   done,
   total,
-  result,
+  // A result from release 0.1 has no questions.
+  result: result && { ...result, counts: { ...noImportCounts(), ...result.counts }, unclear: result.unclear ?? [] },
   createdAt,
 });
 

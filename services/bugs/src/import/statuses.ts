@@ -1,6 +1,6 @@
 import { headerKey } from "./table/headers.ts";
 
-const words = (text: string): Set<string> => new Set(text.split(/\s*,\s*/).map(headerKey));
+const words = (text: string): Set<string> => new Set(text.split(",").map(headerKey));
 
 const OPEN =
   words(`unconfirmed, new, confirmed, assigned, in progress, reopened, open, opened, to do, backlog, feedback, acknowledged,
@@ -17,6 +17,6 @@ const CLOSED =
 
 /** Undefined for a name that does not tell. */
 export function isOpenStatus(name: string): boolean | undefined {
-  const key = headerKey(name);
+  const key = name.length < 100 ? headerKey(name) : "";
   return OPEN.has(key) || (CLOSED.has(key) ? false : undefined);
 }

@@ -1,7 +1,7 @@
 import type { ImportOptions } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
 import { reserveUpTo } from "../counters.ts";
-import { Unreadable } from "./foreign-bug.ts";
+import { highestOf, Unreadable } from "./foreign-bug.ts";
 import { formOf, readExport } from "./read-export.ts";
 import { decodeStream } from "./reading/decode-stream.ts";
 import type { ArchivedFile } from "./reading/read-archive.ts";
@@ -14,7 +14,7 @@ export interface Surveyed {
   highest: { bugs: number; attachments: number };
 }
 
-const NUMBERS = /<(bug_id|dependson|blocked|dup_id|attachid)\b[^>]*>\s*(\d{1,15})\s*</g;
+const NUMBERS = /<(bug_id|dependson|blocked|dup_id|attachid)\b[^<>]*>\s*(\d{1,15})\s*</g;
 
 /** Looking for the numbers alone is many times faster than parsing. */
 async function surveyXml(texts: AsyncIterable<string>, found: Surveyed): Promise<void> {
@@ -51,12 +51,9 @@ export async function surveyFiles(
             ? readExport(file, { options, folder, note })
             : []) {
             found.bugs++;
-            highest.bugs = Math.max(
-              highest.bugs,
-              bug.number ?? 0,
-              ...referencesIn(bug).filter((each) => typeof each === "number"),
-            );
-            highest.attachments = Math.max(highest.attachments, ...bug.attachments.map(({ number }) => number ?? 0));
+            const linked = referencesIn(bug).filter((each) => typeof each === "number");
+            highest.bugs = highestOf([highest.bugs, bug.number ?? 0, ...linked]);
+            highest.attachments = highestOf([highest.attachments, ...bug.attachments.map(({ number }) => number ?? 0)]);
             for (const { content } of bug.attachments) content?.discard();
           }
         } catch (error) {

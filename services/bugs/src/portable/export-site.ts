@@ -2,7 +2,7 @@ import { type Caller, ops, refused, runtimeOperations, storingServices } from "@
 import type { Database, Download } from "@lacewing/service";
 import { readContent } from "../attachments/contents.ts";
 import { Bugs } from "../bugs/bug-model.ts";
-import { loadHeld } from "../import/writing/add-news.ts";
+import { loadHeld } from "../import/writing/destination.ts";
 import type { Needs } from "../needs.ts";
 import { asStored, FORMAT, type PortableRecord, toLine } from "./records.ts";
 

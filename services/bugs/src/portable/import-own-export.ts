@@ -1,11 +1,10 @@
-import { type CatalogData, ops } from "@lacewing/contracts";
+import type { Catalog, CatalogData } from "@lacewing/contracts";
 import { type Attachment, Attachments } from "../attachments/attachment-model.ts";
 import { storeContent } from "../attachments/contents.ts";
-import { Bugs } from "../bugs/bug-model.ts";
 import { insertBugs } from "../bugs/store-bug.ts";
-import { editCatalog } from "../catalog/edit-catalog.ts";
+import { editCatalog, type OptionEditor } from "../catalog/edit-catalog.ts";
 import { reserveUpTo } from "../counters.ts";
-import { type Reading, Unreadable } from "../import/foreign-bug.ts";
+import { highestOf, type Reading, Unreadable } from "../import/foreign-bug.ts";
 import { readRecords } from "../import/json/read-records.ts";
 import { decodeStream } from "../import/reading/decode-stream.ts";
 import type { ArchivedFile } from "../import/reading/read-archive.ts";
@@ -14,74 +13,57 @@ import type { Run } from "../import/run-import.ts";
 import { count, type Importing } from "../import/writing/write-batch.ts";
 import { actorOf } from "../needs.ts";
 import { loadRules, storeRules } from "../rules/rule-model.ts";
-import { belongTogether, importRecords } from "./import-records.ts";
+import { importPeople } from "./import-people.ts";
+import { belongTogether, bugOf, importRecords } from "./import-records.ts";
 import { FORMAT, type PortableRecord, portableRecord, withIds } from "./records.ts";
+import { sortOutBugs } from "./sort-out-bugs.ts";
 
 type Of<Type extends PortableRecord["type"]> = Extract<PortableRecord, { type: Type }>;
 type Settings = Omit<Run, "options"> & Pick<Reading, "folder" | "note">;
 
-const PEOPLE_PER_CALL = 200;
 const BATCH_BUGS = 50;
 const BATCH_RECORDS = 200;
 
-async function importPeople(
-  { needs, counts }: Importing,
-  { people, groups }: Of<"people">,
-): Promise<Map<string, string>> {
-  const ids = new Map<string, string>();
-  for (let start = 0; start === 0 || start < people.length; start += PEOPLE_PER_CALL) {
-    const some = people.slice(start, start + PEOPLE_PER_CALL);
-    const { ids: found, ...created } = await needs.bus.client.call(ops.importPeople, {
-      people: some,
-      groups: start === 0 ? groups : [],
-    });
-    for (const [index, { login }] of some.entries()) ids.set(login, found[index] ?? login);
-    count(counts, created);
-  }
-  return ids;
+/** On a site that has the export's products already, what it has changed since stays as it is. */
+async function putCatalog(editor: OptionEditor, { products, fields, options }: Of<"catalog">): Promise<Catalog> {
+  const { catalog } = editor;
+  const isFirst = catalog.products.length === 0;
+  for (const each of products) if (!catalog.product(each.id)) await editor.putProduct(each);
+  for (const each of fields) if (isFirst || !catalog.field(each.id)) await editor.putField(each);
+  for (const each of options) if (isFirst || !catalog.option(each.id)) await editor.putOption(each);
+  return editor.catalog;
 }
 
-/** On a site that has the export's products already, what it has changed since stays as it is. */
-function importCatalog(
-  { needs, caller, counts }: Importing,
-  { products, fields, options, rules }: Of<"catalog">,
-): Promise<void> {
-  return editCatalog(needs, caller, async (editor) => {
-    const { catalog } = editor;
-    const isFirst = catalog.products.length === 0;
-    for (const each of products) if (!catalog.product(each.id)) await editor.putProduct(each);
-    for (const each of fields) if (isFirst || !catalog.field(each.id)) await editor.putField(each);
-    for (const each of options) if (isFirst || !catalog.option(each.id)) await editor.putOption(each);
-    if (isFirst) await storeRules(needs.db, editor, caller, await loadRules(needs.db, editor.session), rules);
-    return { before: catalog.data, after: editor.catalog.data };
-  }).then(({ before, after }) => {
-    const more = (kind: keyof CatalogData): number => after[kind].length - before[kind].length;
-    count(counts, { products: more("products"), fields: more("fields"), values: more("options") });
-  });
+async function importCatalog({ needs, caller, counts, destination }: Importing, record: Of<"catalog">): Promise<void> {
+  const before = await destination.catalog();
+  const after = destination.isDryRun
+    ? await destination.editCatalog((editor) => putCatalog(editor, record))
+    : await editCatalog(needs, caller, async (editor) => {
+        if (editor.catalog.products.length > 0) return putCatalog(editor, record);
+        await putCatalog(editor, record);
+        await storeRules(needs.db, editor, caller, await loadRules(needs.db, editor.session), record.rules);
+        return editor.catalog;
+      });
+  const more = (kind: keyof CatalogData): number => after.data[kind].length - before.data[kind].length;
+  count(counts, { products: more("products"), fields: more("fields"), values: more("options") });
 }
 
 async function importBugs(
   { needs, caller, counts }: Importing,
   batch: Of<"bug">[],
   contents: Map<number, Spool>,
+  notImported: Set<number>,
   { dryRun, note, folder }: Settings,
 ): Promise<void> {
   const { db } = needs;
-  const found = await Bugs(db)
-    .find({ _id: { $in: batch.map(({ bug }) => bug.id) } }, { revision: 1, createdAt: 1 })
-    .lean();
-  const fresh = batch.filter(({ bug }) => {
-    const held = found.find(({ _id }) => _id === bug.id);
-    if (held && held.createdAt !== bug.createdAt) note("failed", "numberTaken", { id: String(bug.id) });
-    else if (held && held.revision < bug.revision) note("warning", "changedSince", { id: String(bug.id) });
-    return !held;
-  });
+  const { fresh, known, refused } = await sortOutBugs(db, batch, note);
+  for (const { bug } of refused) notImported.add(bug.id);
   const comments = fresh.flatMap(({ history }) => history).filter(({ comment }) => comment).length;
   const files = fresh.flatMap(({ attachments }) => attachments);
   const duplicates = fresh.filter(({ bug }) => bug.duplicateOf !== null).length;
   count(counts, {
     bugs: fresh.length,
-    alreadyImported: found.length,
+    alreadyImported: known.length,
     comments,
     descriptions: fresh.length,
     attachments: files.length,
@@ -96,11 +78,11 @@ async function importBugs(
     attachments.push({ ...file, content: stored?.content ?? null });
   }
   await reserveUpTo(db, "bugs", Math.max(...fresh.map(({ bug }) => bug.id)));
-  await reserveUpTo(db, "attachments", Math.max(0, ...files.map(({ _id }) => _id)));
+  await reserveUpTo(db, "attachments", highestOf(files.map(({ _id }) => _id)));
   const keys = fresh.flatMap(({ bug }) => [bug.key, ...bug.formerKeys]);
   for (const { id, key } of actor.catalog.products) {
     const numbers = keys.flatMap((each) => (each.startsWith(`${key}-`) ? Number(each.slice(key.length + 1)) : []));
-    if (numbers.length > 0) await reserveUpTo(db, `keys ${id}`, Math.max(...numbers));
+    if (numbers.length > 0) await reserveUpTo(db, `keys ${id}`, highestOf(numbers));
   }
   await needs.transact(async (transaction) => {
     await Attachments(db).insertMany(attachments, { session: transaction.session, lean: true });
@@ -120,6 +102,8 @@ async function readAll(importing: Importing, file: ArchivedFile, settings: Setti
   const [batch, contents]: [Of<"bug">[], Map<number, Spool>] = [[], new Map()];
   let [people, directory, line, done] = [new Map<string, string>(), await needs.directory(), 0, 0];
   const records: Of<"record">[] = [];
+  /** What else the export has of these must not end up on the bugs that have their numbers here. */
+  const notImported = new Set<number>();
   let heldBack: Of<"people"> | undefined;
 
   const parse = (value: unknown): PortableRecord => {
@@ -132,7 +116,7 @@ async function readAll(importing: Importing, file: ArchivedFile, settings: Setti
   };
   async function flush(): Promise<void> {
     done += batch.length;
-    await importBugs(importing, batch.splice(0), contents, settings);
+    await importBugs(importing, batch.splice(0), contents, notImported, settings);
     for (const spool of contents.values()) spool.discard();
     contents.clear();
     await settings.onProgress(done);
@@ -146,12 +130,12 @@ async function readAll(importing: Importing, file: ArchivedFile, settings: Setti
     if (record.type === "people") heldBack = record;
     if (record.type === "catalog") {
       // Nothing is written before it is known that this site can take the export.
-      const foreign = (await needs.catalog()).products.find(
-        ({ id }) => !record.products.some((product) => product.id === id),
-      );
+      const catalog = await importing.destination.catalog();
+      const foreign = catalog.products.find(({ id }) => !record.products.some((product) => product.id === id));
       if (foreign) throw new Unreadable("siteNotEmpty", { name: foreign.name });
-      if (dryRun || !heldBack) continue;
-      people = await importPeople(importing, heldBack);
+      if (!heldBack) continue;
+      const isFirst = catalog.products.length === 0;
+      people = await importPeople(importing, directory, heldBack, { isFirst, note });
       directory = await needs.directory();
       await importCatalog(importing, parse(value) as Of<"catalog">);
     }
@@ -166,7 +150,7 @@ async function readAll(importing: Importing, file: ArchivedFile, settings: Setti
     const [first] = records;
     if (first && (record.type !== "record" || !belongTogether(first, record) || records.length === BATCH_RECORDS))
       await importRecords(needs, records.splice(0));
-    if (record.type === "record" && !dryRun) records.push(record);
+    if (record.type === "record" && !dryRun && !notImported.has(bugOf(record))) records.push(record);
     if (record.type === "end") return;
   }
   await flush();

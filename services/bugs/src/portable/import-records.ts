@@ -9,6 +9,12 @@ export type StoredRecord = Extract<PortableRecord, { type: "record" }>;
 export const belongTogether = (a: StoredRecord, b: StoredRecord): boolean =>
   a.service === b.service && a.collection === b.collection;
 
+/** The number of the bug that a record belongs to, or NaN. */
+export function bugOf({ collection, data }: StoredRecord): number {
+  const number = collection === "origins" ? data._id : data.bug;
+  return typeof number === "number" ? number : Number.NaN;
+}
+
 /** Hands documents that were exported as they are stored, all of one collection, to the service that keeps them. */
 export async function importRecords({ db, bus }: Needs, records: StoredRecord[]): Promise<void> {
   const [first] = records;

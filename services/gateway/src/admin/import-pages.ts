@@ -41,6 +41,7 @@ async function showImport(page: Page): Promise<void> {
       summary: importSummary(page.words, result.counts),
       columns: result.columns,
       preview: result.preview,
+      unclear: result.unclear,
       notes,
     },
   });
@@ -58,6 +59,8 @@ async function run(page: Page): Promise<void> {
       ["encoding", "timeZone", "dateOrder", "product", "source"].map((name) => [name, form.optional(name)?.trim()]),
     ),
     ...{ id: page.param("id"), dryRun: form.text("action") !== "import" },
+    unclear: form.has("allSame") ? "same" : undefined,
+    same: form.all("same"),
     columns: form.all("column").map((name, place) => `${name}=${targets[place]}`),
   });
   page.redirect(page.request.path);

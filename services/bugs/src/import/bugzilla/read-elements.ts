@@ -11,6 +11,8 @@ export interface Element {
   content?: Spool;
 }
 
+const DEEPEST = 100;
+
 /** Characters that XML forbids, as themselves or as references. Bugzilla exports them all the same. */
 const FORBIDDEN = /[^\t\n\r -\ufffd]|&#0*(?:[0-8]|1[124-9]|2\d|3[01]);|&#x0*(?:[0-8bcef]|1[\da-f]);/gi;
 /** What saxes says of exports that were joined into one file, or that have blank lines before their declaration. */
@@ -57,6 +59,7 @@ export async function* readBugElements(
     recognised = true;
     if (open.length === 0 && name === "bugzilla") source = attributes.urlbase ?? "";
     if (open.length === 0 && name !== "bug") return;
+    if (open.length > DEEPEST) throw new Unreadable("tooDeep", { line: parser.line });
     const element: Element = { name, attributes, text: "", children: [] };
     if (name === "data" && open.at(-1)?.name === "attachment" && (attributes.encoding ?? "base64") === "base64") {
       element.content = new Spool(folder);

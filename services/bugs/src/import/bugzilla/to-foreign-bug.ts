@@ -7,6 +7,7 @@ import {
   type ForeignFlag,
   nobody,
   type Reading,
+  splitList,
   Unreadable,
   unlessUnreadable,
 } from "../foreign-bug.ts";
@@ -18,8 +19,10 @@ import type { Element } from "./read-elements.ts";
 
 const timeOf = ({ options, note }: Reading, text: string): string => parseTime(text, options, note);
 
+const KEY = /^[^\s-]{1,64}-\d{1,15}$/;
+
 const wholeNumber = (text: string): number | null => (/^\d{1,15}$/.test(text) ? Number(text) : null);
-const hours = (text: string): number | null => (/^\d+(\.\d+)?$/.test(text) ? Number(text) : null);
+const hours = (text: string): number | null => (/^\d{1,15}(\.\d+)?$/.test(text) ? Number(text) : null);
 
 function flagsOf(of: Children): ForeignFlag[] {
   const person = (login?: string): ForeignPerson | null => (login ? { login, name: "" } : null);
@@ -55,10 +58,19 @@ function commentOf(element: Element, index: number, reading: Reading, createdAt:
   return comment;
 }
 
+/** The first comment that names each attachment. Older versions name it only in the text. */
+function announcementsIn(comments: ForeignComment[]): Map<number | null, ForeignComment> {
+  const named = comments.flatMap((comment) => {
+    const inText = Array.from(comment.text.matchAll(/attachment \(id=(\d{1,15})\)/g), ([, digits]) => Number(digits));
+    return [comment.attachment, ...inText].map((number) => [number, comment] as const);
+  });
+  return new Map(named.reverse());
+}
+
 function attachmentOf(
   element: Element,
   reading: Reading,
-  comments: ForeignComment[],
+  announcements: Map<number | null, ForeignComment>,
   filed: Pick<ForeignComment, "author" | "at">,
 ) {
   const of = new Children(element);
@@ -71,9 +83,7 @@ function attachmentOf(
   const content = given && (given.size > 0 || size === 0) ? given : null;
   if (content && size !== null && size !== content.size)
     reading.note("warning", "attachmentSize", { id: String(number) });
-  const announced = comments.find(
-    (each) => each.attachment === number || each.text.includes(`attachment (id=${number})`),
-  );
+  const announced = announcements.get(number);
   const attachment: ForeignAttachment = {
     ...{ number, content, size: content?.size ?? size ?? 0, flags: flagsOf(of) },
     filename: of.text("filename") ?? "",
@@ -109,8 +119,18 @@ function readBug(of: Children, source: string, number: number, reading: Reading)
 
   const { key, related = "" } = of.elements("bug_id")[0]?.attributes ?? {};
   const groups = of.elements("group");
+  const announcements = announcementsIn(comments);
   return {
-    ...{ source, reference: number, number, key, extent: "whole", reporter, comments, history: [] },
+    ...{
+      source,
+      reference: number,
+      number,
+      key: key && KEY.test(key) ? key : undefined,
+      extent: "whole",
+      reporter,
+      comments,
+      history: [],
+    },
     product: of.text("product") ?? "Imported",
     summary: (of.elements("short_desc")[0]?.text ?? "").replace(/\s+/g, " ").trim() || `#${number}`,
     status: { name: status, open: isOpenStatus(status) ?? resolution.length === 0 },
@@ -123,7 +143,7 @@ function readBug(of: Children, source: string, number: number, reading: Reading)
       severity: of.texts("bug_severity"),
       platform: of.texts("rep_platform"),
       os: of.texts("op_sys"),
-      keywords: of.texts("keywords").flatMap((text) => text.split(/\s*,\s*/).filter(Boolean)),
+      keywords: of.texts("keywords").flatMap((text) => splitList(text)),
     },
     assignee: of.people("assigned_to")[0] ?? null,
     qaContact: of.people("qa_contact")[0] ?? null,
@@ -157,7 +177,7 @@ function readBug(of: Children, source: string, number: number, reading: Reading)
     },
     attachments: of
       .elements("attachment")
-      .map((each) => attachmentOf(each, reading, comments, { author: reporter, at: createdAt })),
+      .map((each) => attachmentOf(each, reading, announcements, { author: reporter, at: createdAt })),
     others: of.rest("token", "comment_sort_order", "classification_id"),
   };
 }

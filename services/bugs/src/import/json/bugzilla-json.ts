@@ -47,7 +47,7 @@ function editsOf(edit: Loose, at: string, note: Note): ForeignEdit[] {
         removed: change.text("removed") ?? "",
         added: change.text("added") ?? "",
       };
-      byAttachment.set(attachment, [...(byAttachment.get(attachment) ?? []), own]);
+      if (!byAttachment.get(attachment)?.push(own)) byAttachment.set(attachment, [own]);
     }
   }
   return Array.from(byAttachment, ([attachment, changes]) => ({
@@ -85,7 +85,7 @@ function partsOf(
       const content = data ? new Spool(folder).write(Buffer.from(data, "base64")) : null;
       return {
         ...{
-          number: file.number("id"),
+          number: file.ids("id")[0] ?? null,
           content,
           size: content?.size ?? file.number("size") ?? 0,
           flags: flagsOf(file),
@@ -163,7 +163,7 @@ export function bugzillaBug(of: Loose, reference: number, reading: Reading): For
         cc: peopleOf(of, "cc"),
       },
       ...{ groups: of.texts("groups"), flags: flagsOf(of), aliases: of.texts("alias") },
-      links: { dependsOn: of.numbers("depends_on"), blocks: of.numbers("blocks"), duplicateOf: of.numbers("dupe_of") },
+      links: { dependsOn: of.ids("depends_on"), blocks: of.ids("blocks"), duplicateOf: of.ids("dupe_of") },
       plain: {
         updatedAt: updated ? parseTime(updated, options, note) : createdAt,
         ...{

@@ -1,11 +1,14 @@
 import type { ForeignPerson, ImportOptions } from "@lacewing/contracts";
-import { type ForeignBug, type ForeignComment, foreignBug, nobody, type Reading } from "../foreign-bug.ts";
+import { type ForeignBug, type ForeignComment, foreignBug, nobody, type Reading, Unreadable } from "../foreign-bug.ts";
 import { parseTime } from "../reading/parse-time.ts";
 import type { Loose } from "./loose.ts";
 
 // Both GitHub's REST API and `gh issue list --json` are read. They name the same things differently.
-const ISSUE = /([^/]+)\/([^/]+)\/(?:issues|pull)\/(\d+)/;
-const RESOLUTIONS: Record<string, string> = { completed: "FIXED", not_planned: "WONTFIX" };
+const ISSUE = /(?<![^/])([^/]+)\/([^/]+)\/(?:issues|pull)\/(\d{1,15})/;
+const RESOLUTIONS = new Map([
+  ["completed", "FIXED"],
+  ["not_planned", "WONTFIX"],
+]);
 
 const peopleOf = (of: Loose, ...names: string[]): ForeignPerson[] =>
   of.records(...names).map((person) => ({ login: person.text("login") ?? "ghost", name: person.text("name") ?? "" }));
@@ -28,7 +31,9 @@ function placeOf(url: string | null, { source, product }: ImportOptions): Pick<F
 /** One of the answer to `/repos/OWNER/NAME/issues/comments`. */
 export function githubComment(of: Loose, reading: Reading): ForeignBug {
   const url = of.text("issue_url");
-  const unknown = { summary: "", status: { name: "", open: true }, reference: Number(ISSUE.exec(url ?? "")?.[3]) };
+  const reference = Number(ISSUE.exec(url ?? "")?.[3]);
+  if (!reference) throw new Unreadable("unknownRecords", { count: 1 });
+  const unknown = { summary: "", status: { name: "", open: true }, reference };
   return foreignBug(
     { ...placeOf(url, reading.options), ...unknown, extent: "part", comments: [commentOf(of, 1, reading)] },
     "",
@@ -52,7 +57,7 @@ export function githubIssue(of: Loose, reference: number, reading: Reading): For
       ...{ ...placeOf(url, options), reference, summary: of.body("title"), reporter: description.author, assignee, cc },
       status: { name: open ? "CONFIRMED" : "RESOLVED", open },
       options: {
-        resolution: open ? [] : [RESOLUTIONS[reason] ?? reason.toUpperCase()],
+        resolution: open ? [] : [RESOLUTIONS.get(reason) ?? reason.toUpperCase()],
         keywords: of.texts("labels"),
         milestone: of.texts("milestone"),
       },

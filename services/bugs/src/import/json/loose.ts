@@ -1,3 +1,5 @@
+import { isUsableNumber } from "../foreign-bug.ts";
+
 /** Reads an outside record whose shape differs between versions, and remembers what was not asked for. */
 export class Loose {
   private readonly unread: Map<string, unknown>;
@@ -31,11 +33,20 @@ export class Loose {
 
   /** A long text, as it is. */
   body(...names: string[]): string {
-    return String(this.value(...names) ?? "").replace(/\r\n?/g, "\n");
+    const value = this.value(...names) ?? "";
+    return (typeof value === "object" ? JSON.stringify(value) : String(value)).replace(/\r\n?/g, "\n");
   }
 
   numbers(name: string): number[] {
     return this.texts(name).map(Number).filter(Number.isFinite);
+  }
+
+  /** Numbers of bugs or attachments. If there is anything else, the value stays among the unread. */
+  ids(name: string): number[] {
+    const given = this.texts(name).map(Number);
+    const usable = given.filter(isUsableNumber);
+    if (usable.length < given.length) this.keep(name);
+    return usable;
   }
 
   number(name: string): number | null {
@@ -66,5 +77,7 @@ export class Loose {
 function textOf(value: unknown): string {
   if (typeof value !== "object" || value === null) return String(value ?? "").trim();
   const { name, title } = value as { name?: unknown; title?: unknown };
-  return String(name ?? title ?? (Object.keys(value).length > 0 ? JSON.stringify(value) : ""));
+  const label = name ?? title;
+  if (label !== undefined && label !== null) return textOf(label);
+  return Object.keys(value).length > 0 ? JSON.stringify(value) : "";
 }

@@ -1,4 +1,4 @@
-import { type ForeignBug, type Reading, Unreadable, unlessUnreadable } from "../foreign-bug.ts";
+import { type ForeignBug, isUsableNumber, type Reading, Unreadable, unlessUnreadable } from "../foreign-bug.ts";
 import { bugzillaBug, bugzillaPart } from "./bugzilla-json.ts";
 import { githubComment, githubIssue } from "./github-json.ts";
 import { Loose } from "./loose.ts";
@@ -10,7 +10,7 @@ function bugsIn({ value, key }: JsonRecord, reading: Reading): ForeignBug[] | un
   // Bugzilla answers with a bug's attachments as a list, and with its comments as an object, under its number.
   const of = new Loose(Array.isArray(value) ? { attachments: value } : value);
   const number = of.has("title") ? of.number("number") : Number(key) || of.number("id");
-  if (!number || !Number.isSafeInteger(number) || number < 0) return undefined;
+  if (!number || !isUsableNumber(number)) return undefined;
   if (of.has("pull_request")) {
     note("skipped", "pullRequest", { id: String(number) });
     return [];

@@ -1,5 +1,7 @@
 import { Unreadable } from "../foreign-bug.ts";
 
+const DEEPEST = 100;
+
 export interface JsonRecord {
   value: unknown;
   /** Its name, where a `bugs` object holds it. */
@@ -13,6 +15,7 @@ export async function* readRecords(texts: AsyncIterable<string>): AsyncIterable<
   const ready: JsonRecord[] = [];
   let [line, isWrapper] = [1, false];
   parser.onValue = ({ value, key, parent, stack }) => {
+    if (stack.length > DEEPEST) throw new Unreadable("tooDeep", { line });
     const isItem =
       stack.length === 1
         ? Array.isArray(parent)
@@ -30,14 +33,18 @@ export async function* readRecords(texts: AsyncIterable<string>): AsyncIterable<
   const feed = (step: () => void): void => {
     try {
       step();
-    } catch {
-      throw new Unreadable("brokenJson", { line });
+    } catch (error) {
+      throw error instanceof Unreadable ? error : new Unreadable("brokenJson", { line });
     }
   };
   for await (const text of texts) {
     for (const piece of text.split(/(?<=\n)/)) {
-      feed(() => parser.write(piece));
-      yield* ready.splice(0);
+      try {
+        feed(() => parser.write(piece));
+      } finally {
+        // What was whole before a mistake in the same line is still given.
+        yield* ready.splice(0);
+      }
       if (piece.endsWith("\n")) line++;
     }
   }

@@ -20,7 +20,11 @@ function hoursEastOf(zone: string): number | undefined {
 
 /** A time as an instant. `timeZone` settles one that has no offset. */
 export function parseTime(text: string, { timeZone, dateOrder }: ImportOptions, note: Note): string {
-  const { local, zone } = readClock(text, dateOrder);
+  const { local: given, zone } = readClock(text, dateOrder);
+  // Offsets cannot be worked out at the edges of the calendar, and no bug is that old or that young.
+  if (given < "1001" || given >= "9999") throw new Unreadable("badTime", { value: text });
+  // This makes 24:00 the next day's 00:00.
+  const local = new Date(`${given}Z`).toISOString().slice(0, 19);
   if (zone.includes("/") && isTimeZone(zone)) return fromLocalTime(local, zone);
   const named = !OFFSET.test(zone) && hoursEastOf(zone.toUpperCase()) !== 0;
   if (timeZone && named) return fromLocalTime(local, timeZone);

@@ -31,9 +31,11 @@ function monthOf(name: string): number | undefined {
   return monthKey(name) ? months.get(monthKey(name)) : undefined;
 }
 
+/** In characters. */
+const LONGEST_TIME = 100;
 const CLOCK =
-  /(?:T|\s|^)(上午|下午|午前|午後|오전|오후)?\s*(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\b\.?|Uhr|(上午|下午|午前|午後|오전|오후))?\s*(.*)$/i;
-const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T\s]?(\d\d):?(\d\d):?(\d\d)?)?\s*(\D.*)?$/;
+  /(?:T| |^)(上午|下午|午前|午後|오전|오후)? ?(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d{1,12})?)? ?(?:([ap])\.? ?m\b\.?|Uhr|(上午|下午|午前|午後|오전|오후))? ?(.{0,40})$/i;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T ]?(\d\d):?(\d\d):?(\d\d)?)? ?(\D.{0,40})?$/;
 const SERIAL = /^[2-6]\d{4}([.,]\d+)?$/;
 
 /** Spells out the forms that have no separators. A spreadsheet counts days from the end of 1899. */
@@ -44,11 +46,12 @@ function spelledOut(text: string): string {
   // As in "Mon Mar 02 09:00:00 UTC 2026".
   return year
     ? `${year}-${month}-${day} ${hour}:${minute}:${second} ${zone}`
-    : text.replace(/^(.*?)( \d\d:\d\d:\d\d.*) (\d{4})$/, "$1 $3$2");
+    : text.replace(/^(.{0,40}?)( \d\d:\d\d:\d\d.{0,40}) (\d{4})$/, "$1 $3$2");
 }
 
 function split(given: string): { date: string; time: string; zone: string } {
-  const text = spelledOut(given.normalize("NFKC").trim());
+  if (given.length > LONGEST_TIME) return { date: "", time: "", zone: "" };
+  const text = spelledOut(given.normalize("NFKC").replace(/\s+/g, " ").trim());
   const match = CLOCK.exec(text);
   if (!match) return { date: text, time: "00:00:00", zone: "" };
   const [, before, hours = "", minutes, seconds = "00", latin, after, zone = ""] = match;
@@ -97,9 +100,12 @@ function dayOf(date: string, order: DateOrder | undefined): string {
 export function readClock(text: string, order: DateOrder | undefined): { local: string; zone: string } {
   const { date, time, zone } = split(text);
   const day = dayOf(date, order);
-  if (!isRealDay(day) || Number.isNaN(Date.parse(`${day}T${time}Z`))) throw new Unreadable("badTime", { value: text });
+  if (!isRealDay(day) || Number.isNaN(Date.parse(`${day}T${time}Z`)))
+    throw new Unreadable("badTime", { value: text.slice(0, LONGEST_TIME) });
   return { local: `${day}T${time}`, zone };
 }
+
+export const hasNoHour = (text: string): boolean => split(text).time === "00:00:00";
 
 export const parseDay = (text: string, order: DateOrder | undefined): string =>
   readClock(text, order).local.slice(0, 10);

@@ -1,5 +1,5 @@
 import { type ColumnTarget, type ImportOptions, nameKey } from "@lacewing/contracts";
-import type { ForeignBug, Reference } from "../foreign-bug.ts";
+import { type ForeignBug, isUsableNumber, type Reference, splitList } from "../foreign-bug.ts";
 import { targetFinder } from "./headers.ts";
 
 export interface Column {
@@ -66,8 +66,8 @@ export class Cells {
     return this.texts(target)[0] ?? "";
   }
 
-  items(target: ColumnTarget, separator = /\s*[,;\n]\s*/): string[] {
-    return this.texts(target).flatMap((text) => text.split(separator).filter(Boolean));
+  items(target: ColumnTarget, separator = /[,;\n]/): string[] {
+    return this.texts(target).flatMap((text) => splitList(text, separator));
   }
 
   /** The key and the number, from whichever of the two columns holds them. */
@@ -84,10 +84,13 @@ export class Cells {
   }
 }
 
+const LONGEST_REFERENCE = 50;
+
 /** A spreadsheet may have written a number with separators or decimals. */
 export function referenceOf(given: string): Reference | undefined {
+  if (given.length > LONGEST_REFERENCE) return undefined;
   const text = given.normalize("NFKC");
-  if (/^\d(\.\d+)?e\+?\d+$/i.test(text)) return referenceOf(String(Number(text)).replace(/\..*/, "?"));
+  if (/^\d(\.\d+)?e\+?\d+$/i.test(text)) return isUsableNumber(Number(text)) ? Number(text) : undefined;
   if (/^[a-z]\w{0,31}-\d{1,15}$/i.test(text)) return text.toUpperCase();
   const digits = text.replace(/^[#']|[.,]0{1,2}$/g, "").replace(/(?<=\d)[\s,.'’](?=\d{3}\b)/g, "");
   return (/^\d{1,15}$/.test(digits) && Number(digits)) || undefined;

@@ -109,11 +109,11 @@ async function sampleOf(spool: Spool): Promise<{ start: Buffer; legacy?: Buffer 
 async function guessEncoding(spool: Spool, { options, note }: Reading): Promise<string | undefined> {
   const { start, legacy } = await sampleOf(spool);
   if (!legacy || utf16Of(start) || start.toString("hex", 0, 3) === "efbbbf") return undefined;
-  const words =
-    legacy
-      .toString("latin1")
-      .match(/[^\s,;]*[\x80-\xff][^\s,;]*/g)
-      ?.join(" ") ?? "";
+  const words = legacy
+    .toString("latin1")
+    .split(/[ \t\r\n,;]/)
+    .filter((word) => /[\x80-\xff]/.test(word))
+    .join(" ");
   // Western words are mostly ASCII, and hardly ever have three other letters in a row.
   const isWestern = (words.match(/[\x80-\xff]/g)?.length ?? 0) < words.length / 2 || !/[\x80-\xff]{3}/.test(words);
   const bytes = Buffer.from(words, "latin1");

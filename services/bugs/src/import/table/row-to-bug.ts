@@ -2,7 +2,7 @@ import type { ColumnTarget, ForeignPerson } from "@lacewing/contracts";
 import { opposites } from "../../links/mirror-links.ts";
 import { type ForeignBug, foreignBug, type Note, nobody, type Reading, type Reference } from "../foreign-bug.ts";
 import { parseTime } from "../reading/parse-time.ts";
-import { parseDay } from "../reading/read-clock.ts";
+import { hasNoHour, parseDay } from "../reading/read-clock.ts";
 import { isOpenStatus } from "../statuses.ts";
 import { type Cells, referenceOf } from "./columns.ts";
 import { splitComments } from "./split-comments.ts";
@@ -16,8 +16,9 @@ const NO_RESOLUTION = /^(open|reopened|offen|ouvert|abierta)$/i;
 const TOGETHER = "Other columns";
 
 function personOf(text: string): ForeignPerson {
-  const [, name = "", address] = /^"?(.*?)"?\s*<(\S+@\S+)>$/.exec(text) ?? [];
-  if (address) return { login: address, name };
+  const start = text.lastIndexOf("<");
+  const address = start >= 0 && text.endsWith(">") ? text.slice(start + 1, -1) : "";
+  if (/^[^\s@]+@\S+$/.test(address)) return { login: address, name: text.slice(0, start).trim().replace(/^"|"$/g, "") };
   return { login: text, name: /\s/.test(text) ? text : "" };
 }
 
@@ -38,14 +39,13 @@ function othersOf(cells: Cells, ownFields: Set<string>): Map<string, string[]> {
     ...links.filter(({ text }) => text.split(/[\s,;]+/).some((each) => each && !referenceOf(each))),
   ];
   const others = new Map<string, string[]>();
+  const together: string[] = [];
   for (const { header, text } of unread) {
-    const isOwn = ownFields.has(header);
-    const name = isOwn ? fieldNameOf(header) : TOGETHER;
-    others.set(
-      name,
-      isOwn ? [...(others.get(name) ?? []), text] : [[...(others.get(name) ?? []), `${header}: ${text}`].join("\n")],
-    );
+    const name = fieldNameOf(header);
+    if (!ownFields.has(header)) together.push(`${header}: ${text}`);
+    else if (!others.get(name)?.push(text)) others.set(name, [text]);
   }
+  if (together.length > 0) others.set(TOGETHER, [[...(others.get(TOGETHER) ?? []), ...together].join("\n")]);
   return others;
 }
 
@@ -57,10 +57,12 @@ function statusOf(cells: Cells, resolution: string[], note: Note): ForeignBug["s
   return { name, open: open ?? !isResolved };
 }
 
+export type RowIdentity = { reference: Reference } & Omit<NonNullable<ForeignBug["row"]>, "isMereDay">;
+
 /** `ownFields` are the headers that get a field each. The values of any others share one. */
 export function rowToBug(
   cells: Cells,
-  reference: Reference,
+  { reference, digest, summaryDigest }: RowIdentity,
   survey: Survey,
   ownFields: Set<string>,
   reading: Reading,
@@ -108,6 +110,7 @@ export function rowToBug(
       },
       product:
         cells.text("product") || cells.text("productKey") || options.product || key?.replace(/-\d+$/, "") || "Imported",
+      row: { digest, summaryDigest, isMereDay: hasNoHour(cells.text("createdAt")) },
       summary: cells.text("summary"),
       status: statusOf(cells, resolution, note),
       options: {

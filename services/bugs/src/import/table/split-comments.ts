@@ -8,7 +8,7 @@ export interface CellComment {
 
 const JIRA = /^([^;\n]{6,40});([^;\n]{0,200});(.*)$/s;
 const MANTIS = /^@(\S+)( \([^)\n]+\))?(?: - |\n)([^\n]{6,40})\n(.*)$/s;
-const isTime = (text: string): boolean => /\d[-./ ]\S+[-./ ]+\d.*\d:\d\d/.test(text);
+const isTime = (text: string): boolean => /\d[-./ ]\S{1,20}[-./ ]{1,3}\d.{0,30}\d:\d\d/.test(text);
 
 /** The comments in one cell: Jira's `time;author;text`, MantisBT's notes, or a plain text. */
 export function splitComments(cell: string): CellComment[] {

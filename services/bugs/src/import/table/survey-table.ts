@@ -77,8 +77,10 @@ export async function surveyTable(table: Table, columns: Column[], reading: Read
       if (key && number) survey.numbers.set(key, number);
       const from = key ?? number;
       for (const field of ["dependsOn", "blocks", "related"] as const) {
-        for (const to of from ? cells.links(field) : [])
-          survey.linksTo.set(to, [...(survey.linksTo.get(to) ?? []), { field, from: from as Reference }]);
+        for (const to of from ? cells.links(field) : []) {
+          const link = { field, from: from as Reference };
+          if (!survey.linksTo.get(to)?.push(link)) survey.linksTo.set(to, [link]);
+        }
       }
       for (const role of ["reporter", "assignee"] as const) {
         if (cells.text(`${role}Id`) && cells.text(role)) survey.accounts.set(cells.text(`${role}Id`), cells.text(role));

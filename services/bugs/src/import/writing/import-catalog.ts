@@ -1,6 +1,5 @@
 import {
   type Catalog,
-  customFieldName,
   type Field,
   hasOptions,
   type ImportCounts,
@@ -14,6 +13,7 @@ import { addStatus } from "../../options/workflow.ts";
 import { newProduct } from "../../products/new-product.ts";
 import type { ForeignBug } from "../foreign-bug.ts";
 import { isOpenStatus } from "../statuses.ts";
+import { fieldNameFor } from "./choose-field.ts";
 
 /** One thing that the catalog lacks for a bug. */
 interface Lack {
@@ -22,29 +22,6 @@ interface Lack {
 }
 
 const byName = new Intl.Collator("en", { numeric: true }).compare;
-const canHold = ({ custom, type }: Field): boolean =>
-  custom && ["text", "longText", "choice", "multiChoice"].includes(type);
-
-/** `cf_customer` goes into `customer`, unless that name means something else here or its field cannot hold text. */
-function fieldNameFor(catalog: Catalog, foreignName: string, values: string[]): string {
-  const plain = foreignName
-    .replace(/^cf_/, "")
-    .replace(/[^\p{L}\p{N}_]+/gu, "_")
-    .replace(/^_+(?=.)|(?<=.)_+$/g, "")
-    .slice(0, 55);
-  const fits = (name: string): boolean => {
-    const field = catalog.findField(name);
-    if (!field) return customFieldName.safeParse(name).success;
-    return canHold(field) && (field.type !== "choice" || values.length === 1);
-  };
-  let name = plain;
-  for (let count = 1; !fits(name); count++) name = count === 1 ? `cf_${plain}` : `cf_${plain}_${count}`;
-  return name;
-}
-
-export function otherFieldOf(catalog: Catalog, foreignName: string, values: string[]): Field | undefined {
-  return catalog.findField(fieldNameFor(catalog, foreignName, values));
-}
 
 /** The product of a bug's name, else the one of its key. */
 export function productOf(catalog: Catalog, { product, key }: ForeignBug): Product | undefined {
@@ -79,7 +56,7 @@ function lackingOption(catalog: Catalog, field: Field, { id }: Pick<Product, "id
 }
 
 function lackingField(catalog: Catalog, product: Product, foreignName: string, values: string[]): Lack | undefined {
-  const name = fieldNameFor(catalog, foreignName, values);
+  const name = fieldNameFor(catalog, product.id, foreignName, values);
   const field = catalog.findField(name);
   const long = values.some((value) => value.includes("\n")) || values.join(", ").length > limits.line;
   if (!field) {

@@ -1,9 +1,7 @@
 import { nameKey, type Product } from "@lacewing/contracts";
-import type { Database } from "@lacewing/service";
-import { Bugs } from "../../bugs/bug-model.ts";
-import { nextKey } from "../../editing/identity.ts";
 import { isAlias } from "../../editing/parse-item.ts";
 import type { ForeignBug } from "../foreign-bug.ts";
+import type { Destination } from "./destination.ts";
 import type { Translation } from "./to-records.ts";
 
 export interface Arrival {
@@ -25,23 +23,27 @@ function formerKeysFor({ foreign: { key, number, source }, id }: Arrival): strin
 }
 
 /** The keys and aliases that bugs already have, of those that the arrivals could get. */
-export async function findTaken(db: Database, arrivals: Arrival[]): Promise<Set<string>> {
+export async function findTaken(destination: Destination, arrivals: Arrival[]): Promise<Set<string>> {
   const wanted = arrivals.flatMap((arrival) =>
     [...keysFor(arrival), ...formerKeysFor(arrival), ...arrival.foreign.aliases].map(nameKey),
   );
-  return new Set(await Bugs(db).distinct("references", { references: { $in: wanted } }));
+  return new Set(await destination.findTakenNames(wanted));
 }
 
 /**
  * A key keeps the source's number where that is free, so `WEB-42` was bug 42. A bug that had to take another
  * number is also found as `BZ-42`. What it takes is added to `taken`.
  */
-export async function identityOf(db: Database, taken: Set<string>, arrival: Arrival): Promise<Translation["identity"]> {
+export async function identityOf(
+  destination: Destination,
+  taken: Set<string>,
+  arrival: Arrival,
+): Promise<Translation["identity"]> {
   const { foreign, id, product } = arrival;
   const take = (...names: string[]): string | undefined =>
     names.find((name) => !taken.has(nameKey(name)) && taken.add(nameKey(name)));
   let key = take(...keysFor(arrival));
-  while (!key) key = take(await nextKey(db, product));
+  while (!key) key = take(await destination.nextKey(product));
   const former = formerKeysFor(arrival);
   const ofKey = foreign.key && foreign.key !== key ? take(...former.slice(0, 2)) : undefined;
   const formerKeys = [ofKey, take(...former.slice(foreign.key ? 2 : 0))].filter((each) => each !== undefined);

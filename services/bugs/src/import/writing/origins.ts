@@ -1,7 +1,8 @@
-import { type Database, defineModel } from "@lacewing/service";
-import { Bugs } from "../../bugs/bug-model.ts";
-import { nextNumber, reserveUpTo } from "../../counters.ts";
-import type { ForeignBug, Reference } from "../foreign-bug.ts";
+import { defineModel } from "@lacewing/service";
+import { type ForeignBug, highestOf, type Reference } from "../foreign-bug.ts";
+import { isOfSource, possibleReferences } from "../matching/find-candidates.ts";
+import { type Stamp, stampOf } from "../matching/stamp.ts";
+import type { Destination } from "./destination.ts";
 
 /** Which number a bug of another tracker has here. A link claims one too, for a bug that may come later or never. */
 export interface Origin {
@@ -9,8 +10,8 @@ export interface Origin {
   _id: number;
   source: string;
   number: Reference;
-  /** As the export had them; null until the bug itself has come. `createdAt` is empty when the export had none. */
-  imported: { createdAt: string; updatedAt: string; summary: string; product?: string; parts?: number } | null;
+  /** Null until the bug itself has come. */
+  imported: Stamp | null;
 }
 
 export const Origins = defineModel<Origin>("origins", {
@@ -21,32 +22,11 @@ export const Origins = defineModel<Origin>("origins", {
 });
 
 export function referencesIn(bug: ForeignBug): Reference[] {
-  const inHistory = bug.history.flatMap(({ changes }) => changes).filter(({ field }) => field in bug.links);
+  const inHistory = bug.history
+    .flatMap(({ changes }) => changes)
+    .filter(({ field }) => Object.hasOwn(bug.links, field));
   const former = inHistory.flatMap(({ removed, added }) => `${removed} ${added}`.match(/\d{1,15}/g) ?? []).map(Number);
   return [bug.reference, ...Object.values(bug.links).flat(), ...former];
-}
-
-export const stampOf = (bug: ForeignBug): NonNullable<Origin["imported"]> => ({
-  ...{
-    createdAt: bug.undated ? "" : bug.plain.createdAt,
-    updatedAt: bug.plain.updatedAt,
-    summary: bug.summary,
-    product: bug.product,
-  },
-  parts: bug.comments.length + bug.attachments.length + bug.history.length,
-});
-
-/** Exports of one tracker can differ in its address, and in whether times have seconds. */
-function isSameBug({ source, number, imported }: Origin, bug: ForeignBug): boolean {
-  if (number !== bug.reference || !imported) return false;
-  const sameSource = source === bug.source || source.startsWith(`${bug.source}#`);
-  if (bug.extent === "part") return sameSource || bug.source === "";
-  const sameMinute = imported.createdAt.slice(0, 16) === bug.plain.createdAt.slice(0, 16);
-  const sameSummary = imported.summary === bug.summary;
-  // Every spreadsheet has a row 1, and its times may be mere days.
-  if (bug.source === "table" && sameSource)
-    return imported.product === bug.product ? sameMinute || sameSummary : sameMinute && sameSummary;
-  return sameSource && source !== "" ? sameMinute || sameSummary : sameMinute && (sameSummary || sameSource);
 }
 
 function wishOf(bug: ForeignBug, reference: Reference): number | null {
@@ -60,72 +40,82 @@ const wishesOf = (bugs: ForeignBug[]): number[] => [
 
 /** The numbers here of some foreign bugs and of those that they link to. */
 export class Numbering {
+  private readonly byReference = new Map<Reference, Origin[]>();
+  private readonly touched = new Set<Origin>();
+
   private constructor(
-    private readonly db: Database,
-    private readonly origins: Origin[],
+    private readonly destination: Destination,
     private readonly taken: Set<number>,
   ) {}
 
   /** It only reads. */
-  static async for(db: Database, bugs: ForeignBug[]): Promise<Numbering> {
-    const wishes = wishesOf(bugs);
-    const [origins, filed] = await Promise.all([
-      Origins(db)
-        .collection.find<Origin>({
-          $or: [{ number: { $in: bugs.flatMap(referencesIn) } }, { _id: { $in: wishes as never[] } }],
-        })
-        .toArray(),
-      Bugs(db).distinct("_id", { _id: { $in: wishes } }),
+  static async for(destination: Destination, bugs: ForeignBug[]): Promise<Numbering> {
+    const [origins, taken] = await Promise.all([
+      destination.findOrigins(bugs.flatMap((bug) => [...possibleReferences(bug), ...referencesIn(bug)])),
+      destination.findTakenNumbers(wishesOf(bugs)),
     ]);
-    return new Numbering(db, origins, new Set([...filed, ...origins.map(({ _id }) => _id)]));
+    const numbering = new Numbering(destination, new Set(taken));
+    // Where all else is equal, a preview must choose as the import does, although their numbers differ.
+    for (const origin of origins.sort((a, b) => (a.source < b.source ? -1 : 1))) numbering.add(origin);
+    return numbering;
+  }
+
+  private add(origin: Origin): void {
+    this.byReference.set(origin.number, [...(this.byReference.get(origin.number) ?? []), origin]);
+    this.taken.add(origin._id);
   }
 
   /** Before any is placed, so that a fresh number is none that another of them wants. */
   reserve(bugs: ForeignBug[]): Promise<void> {
-    return reserveUpTo(
-      this.db,
-      "bugs",
-      wishesOf(bugs).reduce((a, b) => Math.max(a, b), 0),
-    );
+    return this.destination.reserve("bugs", highestOf(wishesOf(bugs)));
   }
 
-  /** Those that are to be stored with the bugs. */
-  readonly touched = new Set<Origin>();
+  /** The origins that were made or changed since the last call, to be stored with the bugs. */
+  takeTouched(): Origin[] {
+    const touched = [...this.touched];
+    this.touched.clear();
+    return touched;
+  }
 
-  earlier(bug: ForeignBug): Origin | undefined {
-    const found = this.origins.filter((origin) => isSameBug(origin, bug));
-    // Comments alone do not tell which of two trackers' bugs they belong to.
-    return bug.extent === "part" && found.length > 1 ? undefined : found[0];
+  /** Of all sources. */
+  importedAs(reference: Reference): Origin[] {
+    return (this.byReference.get(reference) ?? []).filter(({ imported }) => imported);
   }
 
   private find(source: string, number: Reference): Origin | undefined {
-    return this.origins.find((origin) => origin.source === source && origin.number === number);
+    return this.byReference.get(number)?.find((origin) => origin.source === source);
   }
 
   private async claim(source: string, number: Reference, wish: number | null): Promise<Origin> {
     const known = this.find(source, number);
     if (known) return known;
-    const origin = {
-      _id: wish === null || this.taken.has(wish) ? await nextNumber(this.db, "bugs") : wish,
-      source,
-      number,
-      imported: null,
-    };
-    this.taken.add(origin._id);
-    this.origins.push(origin);
+    const _id = wish === null || this.taken.has(wish) ? await this.destination.nextNumber() : wish;
+    const origin = { _id, source, number, imported: null };
+    this.add(origin);
     this.touched.add(origin);
     return origin;
   }
 
   /** A different bug under a number that its source has used already is from another tracker with the same name. */
-  async place(bug: ForeignBug, earlier?: Origin): Promise<{ origin: Origin; numberOf: Map<Reference, number> }> {
-    let { source } = earlier ?? bug;
-    for (let count = 2; !earlier && this.find(source, bug.reference)?.imported; count++)
-      source = `${bug.source}#${count}`;
-    const numberOf = new Map<Reference, number>();
-    for (const reference of referencesIn(bug))
-      numberOf.set(reference, (await this.claim(source, reference, wishOf(bug, reference)))._id);
-    const origin = await this.claim(source, bug.reference, bug.number);
+  private claimOwn(bug: ForeignBug, source: string): Promise<Origin> {
+    let free = source;
+    for (let count = 2; this.find(free, bug.reference)?.imported; count++) free = `${bug.source}#${count}`;
+    return this.claim(free, bug.reference, bug.number);
+  }
+
+  /** Gives a bug and those that it links to their numbers. `source` is that of its file. */
+  async place(
+    bug: ForeignBug,
+    source: string,
+    earlier?: Origin,
+  ): Promise<{ origin: Origin; numberOf: Map<Reference, number> }> {
+    const origin = earlier ?? (await this.claimOwn(bug, source));
+    const isOfFile = bug.extent !== "part" && isOfSource(origin.source, bug.source);
+    const numberOf = new Map([[bug.reference, origin._id]]);
+    for (const reference of referencesIn(bug).filter((each) => each !== bug.reference)) {
+      const linked = await this.claim(isOfFile ? source : origin.source, reference, wishOf(bug, reference));
+      numberOf.set(reference, linked._id);
+    }
     if (bug.extent !== "part" && bug.plain.updatedAt >= (earlier?.imported?.updatedAt ?? ""))
       origin.imported = stampOf(bug);
     this.touched.add(origin);

@@ -11,12 +11,17 @@ import {
 } from "@lacewing/contracts";
 import { isRealDay } from "../../editing/parse-item.ts";
 import type { Entry } from "../../history/entry-model.ts";
-import type { ForeignChange } from "../foreign-bug.ts";
+import { type ForeignChange, splitList } from "../foreign-bug.ts";
 import type { Translation } from "./to-records.ts";
+
+const ABOUT_PEOPLE = /^(reporter|assignee|qaContact|cc)$|flag|mentor|owner/;
+
+/** Text in the history is for all who see the bug, so it holds nobody's address. */
+const withoutDomains = (text: string): string => text.replace(/@[^\s,;()<>]+/g, "@…");
 
 /** Undefined for a name that nothing here has. */
 function storedItem(
-  { catalog, directory, product, numberOf }: Translation,
+  { catalog, directory, people, product, numberOf }: Translation,
   field: Field,
   text: string,
 ): StoredItem | undefined {
@@ -27,8 +32,8 @@ function storedItem(
       return catalog.findProduct(text)?.id;
     case "person":
     case "people":
-      // A bare login is never a local account.
-      return text.includes("@") ? directory.findPerson(text)?.id : undefined;
+      // A bare login does not tell who it was.
+      return (text.includes("@") && people.idOf({ login: text, name: "" })) || undefined;
     case "groups":
       return directory.findGroup(text)?.id;
     case "bug":
@@ -50,15 +55,14 @@ export function toChange(
   const field = ofAttachment ? undefined : translation.catalog.field(name);
   const isList = field && holdsList(field);
   const [from = [], to = []] = [removed, added].map((text) =>
-    (isList ? text.split(/\s*,\s*/) : [text])
-      .filter(Boolean)
-      .map((item) => field && storedItem(translation, field, item)),
+    (isList ? splitList(text) : [text]).filter(Boolean).map((item) => field && storedItem(translation, field, item)),
   );
   if (!field || [...from, ...to].includes(undefined)) {
+    const isAboutPeople = ABOUT_PEOPLE.test(name);
     return {
       field: ofAttachment ? `attachment.${name.replace(/^attachments\.(is)?/, "")}` : SOURCE_FIELD + name,
-      from: removed,
-      to: added,
+      from: isAboutPeople ? withoutDomains(removed) : removed,
+      to: isAboutPeople ? withoutDomains(added) : added,
     };
   }
   const storedValue = (items: unknown[]): StoredValue => (isList ? items : (items[0] ?? null)) as StoredValue;

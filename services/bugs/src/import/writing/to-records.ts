@@ -2,6 +2,7 @@ import {
   type BugRecord,
   type Catalog,
   type Directory,
+  type Field,
   type Flag,
   hasOptions,
   holdsList,
@@ -21,7 +22,7 @@ import type {
   ForeignFlag,
   Reference,
 } from "../foreign-bug.ts";
-import { otherFieldOf } from "./import-catalog.ts";
+import { otherFieldOf } from "./choose-field.ts";
 import type { ImportedPeople } from "./import-people.ts";
 import { closingsOf, toChange } from "./to-changes.ts";
 
@@ -53,11 +54,15 @@ function flagsOf(translation: Translation, flags: ForeignFlag[]): Flag[] {
 }
 
 function customValues(translation: Translation, { others }: ForeignBug): Record<string, StoredValue> {
-  const entries = Array.from(others).flatMap(([name, values]) => {
-    const field = otherFieldOf(translation.catalog, name, values);
-    if (!field) return [];
+  // Two names can come to one field, as "Cost ($)" and "Cost (€)" do.
+  const byField = new Map<Field, string[]>();
+  for (const [name, values] of others) {
+    const field = otherFieldOf(translation.catalog, translation.product, name, values);
+    if (field) byField.set(field, [...(byField.get(field) ?? []), ...values]);
+  }
+  const entries = Array.from(byField, ([field, values]) => {
     const ids = hasOptions(field) ? optionIds(translation, field.id, values) : [values.join(", ")];
-    return [[field.id, holdsList(field) ? ids : ids[0]]];
+    return [field.id, holdsList(field) ? ids : ids[0]];
   });
   return Object.fromEntries(entries);
 }
@@ -79,13 +84,13 @@ export function attachmentsOf(translation: Translation, { attachments }: Foreign
 /** A bug's comments and changes in the order of their times, the description first. Their sequence is still to be set. */
 export function entriesOf(translation: Translation, bug: ForeignBug): Entry[] {
   const { people, identity, stored } = translation;
-  const fileOf = (number: number | null) =>
-    [...stored].find(([file]) => number !== null && file.number === number && bug.attachments.includes(file));
+  const files = new Map(bug.attachments.toReversed().map((file) => [file.number, file]));
   function entry(
     { author, at, attachment }: ForeignComment | ForeignEdit,
     parts: Pick<Entry, "changes" | "comment">,
   ): Entry {
-    const [file, own] = (attachment !== null && fileOf(attachment)) || [];
+    const file = attachment === null ? undefined : files.get(attachment);
+    const own = file && stored.get(file);
     const sequence = parts.comment?.number === 0 ? 0 : 1;
     return {
       ...{ _id: newId(), bug: identity.id, sequence, revision: 1, author: people.idOf(author), at, ...parts },

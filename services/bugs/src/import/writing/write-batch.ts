@@ -1,30 +1,36 @@
-import type { Caller, ImportCounts, Product } from "@lacewing/contracts";
-import type { Database, Transaction } from "@lacewing/service";
-import { type Attachment, Attachments } from "../../attachments/attachment-model.ts";
-import { insertBugs } from "../../bugs/store-bug.ts";
-import { editCatalog } from "../../catalog/edit-catalog.ts";
-import { reserveUpTo } from "../../counters.ts";
-import { actorOf, type Needs } from "../../needs.ts";
-import type { ForeignBug, Note } from "../foreign-bug.ts";
-import { addNews, heldCopyOf, loadHeld } from "./add-news.ts";
-import { storeAttachments } from "./import-attachments.ts";
+import type { Caller, ImportCounts, ImportOptions, ImportResult, Product } from "@lacewing/contracts";
+import { type Actor, actorOf, type Needs } from "../../needs.ts";
+import { type ForeignBug, highestOf, type Note } from "../foreign-bug.ts";
+import type { FileMatcher } from "../matching/file-matcher.ts";
+import { planBatch } from "../matching/plan-batch.ts";
+import { stampOf } from "../matching/stamp.ts";
+import type { Destination } from "./destination.ts";
 import { completeCatalog, lacksSomething, productOf } from "./import-catalog.ts";
 import { type Arrival, findTaken, identityOf } from "./import-identity.ts";
 import type { ImportedPeople } from "./import-people.ts";
-import { Numbering, type Origin, Origins, stampOf } from "./origins.ts";
+import { Numbering, type Origin } from "./origins.ts";
+import { pairAttachments } from "./pair-parts.ts";
+import { planNews } from "./plan-news.ts";
 import { type Translation, toRecords } from "./to-records.ts";
+import { warnOfReaders } from "./warn-of-readers.ts";
 
 export interface Importing {
   needs: Needs;
   caller: Caller;
+  options: ImportOptions;
+  destination: Destination;
   people: ImportedPeople;
   counts: ImportCounts;
+  unclear: ImportResult["unclear"];
+  /** The numbers here of the bugs that this import has brought or found. */
+  met: Set<number>;
 }
 
-/** A bug that was read, and how to say something about its file. */
+/** A bug that was read, and what belongs to its file. */
 export interface Read {
   foreign: ForeignBug;
   note: Note;
+  matcher: FileMatcher;
 }
 
 type Placed = Read & Pick<Translation, "numberOf"> & { id: number };
@@ -33,7 +39,7 @@ export function count(counts: ImportCounts, more: Partial<ImportCounts>): void {
   for (const name of Object.keys(more) as (keyof ImportCounts)[]) counts[name] += more[name] ?? 0;
 }
 
-export function countNew(counts: ImportCounts, bugs: ForeignBug[]): void {
+function countNew(counts: ImportCounts, bugs: ForeignBug[]): void {
   const comments = bugs.flatMap((bug) => bug.comments);
   count(counts, {
     bugs: bugs.length,
@@ -46,110 +52,87 @@ export function countNew(counts: ImportCounts, bugs: ForeignBug[]): void {
 
 /** A table may have no times, so its rows are always compared. */
 function mayHaveNews({ imported }: Origin, bug: ForeignBug): boolean {
-  if (!imported || bug.extent === "part" || bug.source === "table") return true;
-  return bug.plain.updatedAt > imported.updatedAt || (stampOf(bug).parts ?? 0) > (imported.parts ?? 0);
+  if (!imported || bug.extent === "part" || bug.row) return true;
+  return bug.plain.updatedAt > imported.updatedAt || stampOf(bug).parts > (imported.parts ?? 0);
 }
 
-async function prepareCatalog({ needs, caller, counts }: Importing, bugs: ForeignBug[]): Promise<void> {
-  if (!lacksSomething(await needs.catalog(), bugs)) return;
-  count(counts, await editCatalog(needs, caller, (editor) => completeCatalog(editor, bugs)));
+async function prepareCatalog({ destination, counts }: Importing, bugs: ForeignBug[]): Promise<void> {
+  if (!lacksSomething(await destination.catalog(), bugs)) return;
+  count(counts, await destination.editCatalog((editor) => completeCatalog(editor, bugs)));
+}
+
+async function actorFor({ needs, caller, destination }: Importing): Promise<Actor> {
+  return { ...(await actorOf(needs, caller)), catalog: await destination.catalog() };
+}
+
+function noteIdentity({ isDryRun }: Destination, { foreign, note }: Read, identity: Translation["identity"]): void {
+  const { id, key, formerKeys } = identity;
+  const lostKey = foreign.key && foreign.key !== key ? foreign.key : undefined;
+  const lost = lostKey ?? (foreign.number && foreign.number !== id ? String(foreign.number) : undefined);
+  if (!lost) return;
+  const former = formerKeys.join(", ") || key;
+  if (isDryRun) note("warning", "willRenumber", { id: lost });
+  else if (lostKey) note("warning", "rekeyed", { id: lost, key, former });
+  else note("warning", "renumbered", { id: lost, number: String(id), key, former });
 }
 
 async function identify(
-  importing: Importing,
+  { destination }: Importing,
   placed: Placed[],
 ): Promise<(Placed & Arrival & Pick<Translation, "identity">)[]> {
-  const { db, catalog } = importing.needs;
-  const known = await catalog();
-  const arrivals = placed.map((each) => ({ ...each, product: productOf(known, each.foreign) as Product }));
+  const catalog = await destination.catalog();
+  const arrivals = placed.map((each) => ({ ...each, product: productOf(catalog, each.foreign) as Product }));
   for (const product of new Set(arrivals.map((arrival) => arrival.product))) {
     const numbers = arrivals
       .filter((arrival) => arrival.product === product)
       .flatMap(({ id, foreign }) =>
         foreign.key?.startsWith(`${product.key}-`) ? Number(foreign.key.split("-")[1]) : [id, foreign.number ?? 0],
       );
-    await reserveUpTo(db, `keys ${product.id}`, Math.max(...numbers));
+    await destination.reserve(`keys ${product.id}`, highestOf(numbers));
   }
-  const taken = await findTaken(db, arrivals);
+  const taken = await findTaken(destination, arrivals);
   const identified = [];
   for (const arrival of arrivals) {
-    const { foreign, id, note } = arrival;
-    const identity = await identityOf(db, taken, arrival);
+    const { foreign } = arrival;
+    const identity = await identityOf(destination, taken, arrival);
     const spare = foreign.aliases.filter((alias) => alias !== identity.alias);
     if (spare.length > 0) foreign.others.set("aliases", spare);
-    const former = identity.formerKeys.join(", ") || identity.key;
-    if (foreign.key && foreign.key !== identity.key)
-      note("warning", "rekeyed", { id: foreign.key, key: identity.key, former });
-    else if (foreign.number && id !== foreign.number) {
-      note("warning", "renumbered", { id: String(foreign.number), number: String(id), key: identity.key, former });
-    }
+    noteIdentity(destination, arrival, identity);
     identified.push({ ...arrival, identity });
   }
   return identified;
 }
 
-function storeOrigins(db: Database, { session }: Transaction, { touched }: Numbering): Promise<unknown> {
-  const origins = [...touched].map((origin) => ({
-    replaceOne: { filter: { _id: origin._id, source: origin.source }, replacement: origin, upsert: true },
-  }));
-  return db.collection<Origin>(Origins(db).collection.name).bulkWrite(origins, { session });
-}
-
 async function writeNews(importing: Importing, numbering: Numbering, read: Read, earlier: Origin): Promise<void> {
-  const { needs, caller, people, counts } = importing;
-  const { foreign } = read;
-  const held = mayHaveNews(earlier, foreign) && (await loadHeld(needs.db, earlier._id));
+  const { destination, people, counts } = importing;
+  const { foreign, matcher } = read;
+  const held = mayHaveNews(earlier, foreign) && (await destination.loadHeld(earlier._id));
   if (!held) return count(counts, { alreadyImported: 1 });
-  const isNewer = foreign.extent !== "part" && foreign.plain.updatedAt >= (earlier.imported?.updatedAt ?? "");
-  const { numberOf } = await numbering.place(foreign, earlier);
-  const stored = await storeAttachments(
-    needs.db,
-    foreign.attachments.filter((file) => !heldCopyOf(held, file)),
-  );
-  for (const file of foreign.attachments) stored.set(file, stored.get(file) ?? (heldCopyOf(held, file) as Attachment));
+  const isWhole = foreign.extent !== "part";
+  const isNewer = isWhole && foreign.plain.updatedAt >= (earlier.imported?.updatedAt ?? "");
+  const { numberOf } = await numbering.place(foreign, matcher.sourceOf(foreign), earlier);
+  const known = pairAttachments(held.attachments, foreign);
+  const fresh = await destination.storeAttachments(foreign.attachments.filter((file) => !known.has(file)));
+  const stored = new Map([...known, ...fresh]);
   await Promise.all([people.meet([foreign]), prepareCatalog(importing, [foreign])]);
-  const actor = await actorOf(needs, caller);
+  const actor = await actorFor(importing);
   const { id, key, formerKeys, alias } = held.bug;
   const product = productOf(actor.catalog, foreign)?.id ?? held.bug.product;
   const translation = { ...actor, people, product, identity: { id, key, formerKeys, alias }, numberOf, stored };
-  const added = await needs.transact(async (transaction) => {
-    await storeOrigins(needs.db, transaction, numbering);
-    return addNews(needs.db, transaction, actor, translation, { ...read, isNewer });
-  });
-  numbering.touched.clear();
-  if (!added) return count(counts, { alreadyImported: Number(foreign.extent !== "part") });
+  const added = await destination.addNews(actor, numbering.takeTouched(), id, (current) =>
+    planNews(actor.caller, translation, current, { ...read, isNewer }),
+  );
+  if (!added) return count(counts, { alreadyImported: isWhole ? 1 : 0 });
+  warnOfReaders(translation, read);
   const comments = added.entries.filter(({ comment }) => comment).length;
-  count(counts, { updated: Number(foreign.extent !== "part"), comments, attachments: added.attachments.length });
-}
-
-/** Writes some bugs, the new ones in one transaction. An import that is cut short leaves only whole bugs. */
-export async function writeBatch(importing: Importing, batch: Read[]): Promise<void> {
-  const bugs = batch.map(({ foreign }) => foreign);
-  const numbering = await Numbering.for(importing.needs.db, bugs);
-  await numbering.reserve(bugs);
-  const placed: Placed[] = [];
-  const known = batch.map((read) => ({ ...read, earlier: numbering.earlier(read.foreign) }));
-  for (const { earlier, ...read } of known) if (earlier) await writeNews(importing, numbering, read, earlier);
-  for (const { foreign, note } of known.filter(({ earlier }) => !earlier)) {
-    if (foreign.extent === "part") {
-      note("failed", "partWithoutBug", { id: String(foreign.reference) });
-      continue;
-    }
-    const { origin, numberOf } = await numbering.place(foreign);
-    if (origin.source !== foreign.source) note("warning", "otherTracker");
-    placed.push({ foreign, note, numberOf, id: origin._id });
-  }
-  if (placed.length > 0) await writeNew(importing, numbering, placed);
+  count(counts, { updated: isWhole ? 1 : 0, comments, attachments: added.attachments.length });
 }
 
 async function writeNew(importing: Importing, numbering: Numbering, placed: Placed[]): Promise<void> {
-  const { needs, caller, people, counts } = importing;
-  const { db } = needs;
-
+  const { destination, people, counts } = importing;
   const bugs = placed.map(({ foreign }) => foreign);
-  const attachments = bugs.flatMap((bug) => bug.attachments);
   const [stored] = await Promise.all([
-    storeAttachments(db, attachments),
+    destination.storeAttachments(bugs.flatMap((bug) => bug.attachments)),
     people.meet(bugs),
     prepareCatalog(importing, bugs),
   ]);
@@ -160,25 +143,39 @@ async function writeNew(importing: Importing, numbering: Numbering, placed: Plac
     bugs.filter(({ aliases }) => aliases.length > 0),
   );
 
-  const actor = await actorOf(needs, caller);
-  const records = arrivals.map(({ foreign, product, identity, numberOf }) =>
-    toRecords({ ...actor, people, product: product.id, identity, numberOf, stored }, foreign),
-  );
-  await needs.transact(async (transaction) => {
-    const { session } = transaction;
-    await storeOrigins(db, transaction, numbering);
-    await Attachments(db).insertMany(
-      records.flatMap((record) => record.attachments),
-      { session, lean: true },
-    );
-    await insertBugs(
-      db,
-      transaction,
-      actor,
-      records.map(({ attachments: _, ...bug }) => bug),
-      { imported: true },
-    );
+  const actor = await actorFor(importing);
+  const records = arrivals.map((arrival) => {
+    const { foreign, product, identity, numberOf } = arrival;
+    const translation = { ...actor, people, product: product.id, identity, numberOf, stored };
+    warnOfReaders(translation, arrival);
+    return toRecords(translation, foreign);
   });
-
+  await destination.addBugs(actor, numbering.takeTouched(), records);
   countNew(counts, bugs);
+}
+
+/** Writes some bugs, the new ones in one transaction. An import that is cut short leaves only whole bugs. */
+export async function writeBatch(importing: Importing, batch: Read[]): Promise<void> {
+  const { destination, met } = importing;
+  const bugs = batch.map(({ foreign }) => foreign);
+  const numbering = await Numbering.for(destination, bugs);
+  await numbering.reserve(bugs);
+  const planned = await planBatch(importing, numbering, batch);
+  for (const { earlier, ...read } of planned) {
+    if (!earlier) continue;
+    if (read.foreign.extent !== "part") met.add(earlier._id);
+    await writeNews(importing, numbering, read, earlier);
+  }
+  const placed: Placed[] = [];
+  for (const read of planned.filter(({ earlier }) => !earlier)) {
+    const { foreign, matcher, note } = read;
+    const source = matcher.sourceOf(foreign);
+    const { origin, numberOf } = await numbering.place(foreign, source);
+    matcher.settle(foreign, origin);
+    met.add(origin._id);
+    if (origin.source !== source || (source !== foreign.source && matcher.clashesWith(foreign.source)))
+      note("warning", "otherTracker");
+    placed.push({ ...read, numberOf, id: origin._id });
+  }
+  if (placed.length > 0) await writeNew(importing, numbering, placed);
 }

@@ -1,0 +1,142 @@
+import type { ForeignBug } from "../foreign-bug.ts";
+import type { Destination } from "../writing/destination.ts";
+import { Numbering, type Origin } from "../writing/origins.ts";
+import { judge, type Neighbours, type Verdict, voteOf } from "./evidence.ts";
+import { type Candidate, findCandidates, isOfSource } from "./find-candidates.ts";
+
+export interface Recognised {
+  origin: Origin;
+  verdict: Exclude<Verdict, "other">;
+}
+
+/** What a file's bugs say of one earlier source. */
+interface Votes {
+  agree: number;
+  disagree: number;
+  /** Links to bugs of the same product in it. */
+  links: number;
+  /** Bugs that were in the end taken for one of its own. */
+  taken: number;
+}
+
+const SURVEYED_AT_ONCE = 250;
+/** A later export has new rows too, so one without an id that nobody knows counts less than one that is known. */
+const WEIGHT_OF_STRANGER = 0.5;
+
+/** A bug that agrees with one source says nothing against the others. */
+function votesOf(candidates: Candidate[]): Map<string, Neighbours> {
+  const votes = candidates.map(({ origin, evidence }): [string, Neighbours] => [origin.source, voteOf(evidence)]);
+  const agreeing = votes.filter(([, vote]) => vote === "agree");
+  return new Map(agreeing.length > 0 ? agreeing : votes);
+}
+
+/** Decides which bugs of one file were imported before, and which tracker its other bugs and its links belong to. */
+export class FileMatcher {
+  private readonly votes = new Map<string, Votes>();
+  private strangers = 0;
+  /** The digests of summaries that several rows without an id share. */
+  private readonly sharedSummaries = new Set<string>();
+  /** The bugs here that rows without an id stand for already. */
+  private readonly spokenFor = new Set<number>();
+  /** Of a table: the digest of its first row, and whether any row has an id. */
+  private table: { name: string; hasIds: boolean } | undefined;
+  private tableSource: string | undefined;
+
+  constructor(private readonly destination: Destination) {}
+
+  private votesFor(source: string): Votes {
+    const votes = this.votes.get(source) ?? { agree: 0, disagree: 0, links: 0, taken: 0 };
+    this.votes.set(source, votes);
+    return votes;
+  }
+
+  /** Counts a bug's votes. A table's are all counted beforehand, and those of other files as they come. */
+  hear(numbering: Numbering, bug: ForeignBug, candidates: Candidate[]): void {
+    for (const [source, vote] of votesOf(candidates)) if (vote !== "unknown") this.votesFor(source)[vote]++;
+    for (const origin of Object.values(bug.links).flatMap((links) => links.flatMap((to) => numbering.importedAs(to))))
+      if (origin.imported?.product === bug.product) this.votesFor(origin.source).links++;
+    if (!bug.row) return;
+    const { digest, summaryDigest } = bug.row;
+    this.table ??= { name: digest, hasIds: false };
+    this.table.hasIds ||= !summaryDigest;
+    if (!summaryDigest) return;
+    if (candidates.length === 0) this.strangers++;
+    const references = [bug.reference, ...candidates.map(({ origin }) => origin.number)];
+    if (references.some((each) => each !== `${summaryDigest} 1`)) this.sharedSummaries.add(summaryDigest);
+  }
+
+  /** Hears a whole table, since its last rows can show that its first are about other bugs. */
+  async survey(rows: AsyncIterable<ForeignBug>): Promise<void> {
+    const waiting: ForeignBug[] = [];
+    const hearAll = async (bugs: ForeignBug[]): Promise<void> => {
+      const numbering = await Numbering.for(this.destination, bugs);
+      for (const bug of bugs) this.hear(numbering, bug, await findCandidates(this.destination, numbering, bug));
+    };
+    for await (const row of rows) if (waiting.push(row) === SURVEYED_AT_ONCE) await hearAll(waiting.splice(0));
+    await hearAll(waiting);
+  }
+
+  private neighboursOf(bug: ForeignBug, { origin, evidence }: Candidate, ownVote: Neighbours | undefined): Neighbours {
+    // They cannot tell which of several rows with one summary is which.
+    if (this.sharedSummaries.has(bug.row?.summaryDigest ?? "")) return "unknown";
+    const { agree, disagree } = this.votesFor(origin.source);
+    // A row with the same id, summary and day outweighs one neighbour that was given a new summary.
+    const isOwnVoteLeftOut = ownVote === "agree" && !(evidence.hasId && evidence.time === "day" && disagree > 0);
+    const inFavour = agree - (isOwnVoteLeftOut ? 1 : 0);
+    const against = disagree - (ownVote === "disagree" ? 1 : 0) + this.strangers * WEIGHT_OF_STRANGER;
+    if (inFavour === against) return "unknown";
+    return inFavour > against ? "agree" : "disagree";
+  }
+
+  /** The likeliest of the candidates, if any may be this bug. */
+  recognise(bug: ForeignBug, candidates: Candidate[]): Recognised | undefined {
+    const ownVotes = votesOf(candidates);
+    const judged = candidates
+      .filter(({ origin }) => !this.spokenFor.has(origin._id))
+      .map(({ origin, evidence }) => ({
+        origin,
+        isIdentical: evidence.isIdentical,
+        support: this.votesFor(origin.source).agree,
+        verdict: judge(evidence, this.neighboursOf(bug, { origin, evidence }, ownVotes.get(origin.source))),
+      }))
+      .sort((a, b) => Number(b.isIdentical) - Number(a.isIdentical) || b.support - a.support);
+    for (const verdict of ["same", "unclear"] as const) {
+      const found = judged.find((each) => each.verdict === verdict);
+      if (found) return { origin: found.origin, verdict };
+    }
+    return undefined;
+  }
+
+  /** Records that a bug of the file is this one here, which was there before or is new. */
+  settle(bug: ForeignBug, origin: Origin): void {
+    this.votesFor(origin.source).taken++;
+    if (bug.row?.summaryDigest) this.spokenFor.add(origin._id);
+  }
+
+  /** Whether ids of the file belong to other bugs in a source that goes by the same name. */
+  clashesWith(source: string): boolean {
+    return [...this.votes].some(([stored, { disagree }]) => isOfSource(stored, source) && disagree > 0);
+  }
+
+  private chooseSource(source: string): string {
+    const known = [...this.votes].filter(([stored]) => isOfSource(stored, source));
+    const likeliestBy = (count: (votes: Votes) => number): string | undefined =>
+      known.filter(([, votes]) => count(votes) > 0).sort(([, a], [, b]) => count(b) - count(a))[0]?.[0];
+    const continued =
+      likeliestBy(({ agree, disagree }) => (agree >= disagree ? agree : 0)) ??
+      likeliestBy(({ taken, disagree }) => (2 * taken > disagree ? taken : 0));
+    if (continued !== undefined) return continued;
+    if (this.table && (this.clashesWith(source) || !this.table.hasIds)) return `${source}#${this.table.name}`;
+    // A file with none of the earlier ids is taken for a further part of the same tracker.
+    let free = likeliestBy(({ links, disagree }) => (disagree === 0 ? links : 0)) ?? source;
+    for (let count = 2; this.votes.get(free)?.disagree; count++) free = `${source}#${count}`;
+    return free;
+  }
+
+  /** The source under which a bug's links are looked up, and under which it is stored if it is new. */
+  sourceOf(bug: ForeignBug): string {
+    if (!this.table) return this.chooseSource(bug.source);
+    this.tableSource ??= this.chooseSource(bug.source);
+    return this.tableSource;
+  }
+}

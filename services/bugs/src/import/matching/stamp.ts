@@ -1,0 +1,43 @@
+import { createHash } from "node:crypto";
+import { nameKey } from "@lacewing/contracts";
+import { type ForeignBug, nobody } from "../foreign-bug.ts";
+
+/** What a bug was in the export that last brought it, to know it again by. */
+export interface Stamp {
+  /** Empty when the export had none. */
+  createdAt: string;
+  updatedAt: string;
+  summary: string;
+  product?: string;
+  /** How many comments, attachments and edits it had. */
+  parts?: number;
+  /** Digests, each empty when the export had none. Stamps from release 0.1 lack all three. */
+  description?: string;
+  reporter?: string;
+  row?: string;
+}
+
+/** A comment that is too long to store keeps more than this, so it has the same digest before and after. */
+const COMPARED_CHARACTERS = 100_000;
+
+export const digestOf = (text: string): string => createHash("sha256").update(text).digest("base64url").slice(0, 16);
+
+/** Formats differ in how they break lines, so white space does not count. */
+export function digestOfDescription(text: string): string {
+  const letters = text.slice(0, COMPARED_CHARACTERS).replace(/\s+/g, "");
+  return letters && digestOf(letters);
+}
+
+export function stampOf(bug: ForeignBug): Required<Stamp> {
+  const { login } = bug.reporter;
+  return {
+    createdAt: bug.undated ? "" : bug.plain.createdAt,
+    updatedAt: bug.plain.updatedAt,
+    summary: bug.summary,
+    product: bug.product,
+    parts: bug.comments.length + bug.attachments.length + bug.history.length,
+    description: digestOfDescription(bug.comments.find(({ number }) => number === 0)?.text ?? ""),
+    reporter: login === nobody().login ? "" : digestOf(nameKey(login)),
+    row: bug.row?.digest ?? "",
+  };
+}
