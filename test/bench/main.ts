@@ -10,6 +10,8 @@ import { measure, peakMemory } from "./load.ts";
 import { startMailSink } from "./mail-sink.ts";
 import { redmineOn, redmineSql } from "./redmine.ts";
 import { checkRedmineIsInstalled, withRedmine } from "./redmine-servers.ts";
+import { measureStalls } from "./stalls.ts";
+import { measureStreams } from "./streams.ts";
 
 /** Each operation, and how many times Redmine's rate it is meant to reach. */
 const targets = {
@@ -27,18 +29,19 @@ const atLeast = (least) => (text) => {
   if (!(Number(text) >= least)) throw new InvalidArgumentError(`Give ${least} or more.`);
   return Number(text);
 };
-const parts = [...Object.keys(targets), "limits", "import"];
+const parts = [...Object.keys(targets), "limits", "streams", "stalls", "import"];
 const command = new Command("npm run bench --")
   .argument("[export...]", "Bugzilla XML, on which the import is timed and the suggestions of duplicates are scored")
   .option("--bugs <count>", "the size of the corpus", atLeast(10_000), 100_000)
   .option("--characters <count>", "the length of a comment", atLeast(10), 400)
   .option("--seconds <count>", "how long each run at 8 connections lasts", atLeast(1), 10)
   .addOption(new Option("--only <parts...>", "what to measure").choices(parts))
+  .option("--stalls <text>", "of the costly requests, only those whose name holds this")
   .option("--no-redmine", "measure Lacewing alone")
   .option("--keep <folder>", "load the corpus there, or use the one that is there, and leave it")
   .option("--json <file>", "write the rates")
   .parse();
-const { bugs: count, characters, seconds, only = parts, redmine, keep, json } = command.opts();
+const { bugs: count, characters, seconds, only = parts, redmine, keep, json, stalls } = command.opts();
 const fromShell = (path) => resolve(process.env.INIT_CWD ?? ".", path);
 const [size, names] = [{ count, characters }, Object.keys(targets).filter((name) => only.includes(name))];
 const results = Object.fromEntries(names.map((name) => [name, {}]));
@@ -54,7 +57,7 @@ async function measureAll(title, tracker, sink) {
 
 async function run(folder, sink) {
   const placeAt = (home) => ({ home, smtpUrl: `smtp://127.0.0.1:${sink.port}` });
-  if (names.length > 0 || only.includes("limits")) {
+  if (names.length > 0 || only.includes("limits") || only.includes("streams")) {
     console.log(`Lacewing, ${count} bugs`);
     await fillLacewing(placeAt(join(folder, "lacewing")), size);
     await withSite(placeAt(join(folder, "lacewing")), async (site) => {
@@ -62,7 +65,13 @@ async function run(folder, sink) {
       figures["The five services under load, at most"] =
         `${await peakMemory(site.pid, () => measureAll("lacewing", tracker, sink))} MB`;
       if (only.includes("limits")) Object.assign(figures, await measureLimits(site, tracker, { sink, size }));
+      if (only.includes("streams")) Object.assign(figures, await measureStreams(site, tracker, { sink, size }));
     });
+  }
+  if (only.includes("stalls")) {
+    console.log("Lacewing, while a customer sends costly requests");
+    const place = placeAt(mkdtempSync(join(folder, "stalls-")));
+    Object.assign(figures, await withSite(place, (site) => measureStalls(site, stalls)));
   }
   if (names.length > 0 && redmine) {
     console.log(`Redmine, ${count} issues`);
@@ -94,7 +103,7 @@ function print() {
       ...(redmine && { times: rounded(lacewing.rate / redmine.rate), target: targets[name] }),
     },
   ]);
-  console.table(Object.fromEntries(rows));
+  if (rows.length > 0) console.table(Object.fromEntries(rows));
   for (const [name, figure] of Object.entries(figures)) console.log(`${name}: ${figure}`);
 }
 

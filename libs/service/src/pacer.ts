@@ -1,7 +1,7 @@
 import { setImmediate as nextTurnOfLoop, setTimeout as sleep } from "node:timers/promises";
 
 const SLICE_MS = 15;
-const LONGEST_PAUSE_MS = 25;
+const LONGEST_PAUSE_MS = 50;
 
 let lastPause: Promise<void> = Promise.resolve();
 

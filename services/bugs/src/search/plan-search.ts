@@ -31,8 +31,10 @@ export interface Plan {
   batchSize: number;
 }
 
-const phraseOf = (lookup: Lookup): string | undefined =>
-  lookup.kind === "text" && searchKeys(lookup.text).length > 1 ? lookup.text : undefined;
+function phrasesIn(lookups: Lookup[]): Set<string> {
+  const texts = new Set(lookups.flatMap((lookup) => (lookup.kind === "text" ? lookup.text : [])));
+  return new Set([...texts].filter((text) => searchKeys(text).length > 1));
+}
 
 /** Few when the texts of each have to be read. */
 const BATCH = { withPhrases: 200, without: 2_000 };
@@ -43,12 +45,14 @@ export async function planSearch(db: Database, viewer: Viewer, q: string, mostId
   const query = parseQuery(q);
   const [condition, sort] = [bindQuery(context, query.root), toSort(context, query.sort)];
   const lookups = lookupsIn(condition);
-  const phrases = [...new Set(lookups.flatMap((lookup) => phraseOf(lookup) ?? []))];
+  const phrases = phrasesIn(lookups);
+  const phraseOf = (lookup: Lookup): string | undefined =>
+    lookup.kind === "text" && phrases.has(lookup.text) ? lookup.text : undefined;
   const resolved = await fitLookups(db, viewer, lookups, mostIds);
-  const isDecided = phrases.length === 0 && lookups.every((lookup) => resolved.has(lookup));
+  const isDecided = phrases.size === 0 && lookups.every((lookup) => resolved.has(lookup));
   // Judging a batch lists its bugs once for each lookup.
   const batchSize = Math.min(
-    phrases.length > 0 ? BATCH.withPhrases : BATCH.without,
+    phrases.size > 0 ? BATCH.withPhrases : BATCH.without,
     Math.ceil(mostIds / Math.max(1, lookups.length)),
   );
 
@@ -77,7 +81,7 @@ export async function planSearch(db: Database, viewer: Viewer, q: string, mostId
 
   const verdicts = new Map<number, boolean>();
   async function judge(bugs: Candidate[]): Promise<void> {
-    const holders = phrases.length > 0 ? await findPhrases(db, viewer, phrases, bugs) : undefined;
+    const holders = phrases.size > 0 ? await findPhrases(db, viewer, [...phrases], bugs) : undefined;
     const filters = await filtersAmong(bugs.map(({ id }) => id));
     const exactly: Resolve = (_term, lookup) => {
       const ids = holders?.get(phraseOf(lookup) ?? "");

@@ -1,5 +1,4 @@
 import type { AttachmentView, ChangeView, CommentView, EntryView, LinkedBug } from "@lacewing/contracts";
-import { pacer } from "@lacewing/service";
 import type { ViewData } from "@lacewing/templating";
 import type { Display, Shown } from "../fields/display.ts";
 import { isShownInline } from "../visits/send-download.ts";
@@ -68,12 +67,12 @@ export function entryItem(display: Display, bug: Pick<LinkedBug, "key">, entry: 
   };
 }
 
-/** Many long comments take a while to render, during which other requests get their turns. */
-export function entryItems(display: Display, bug: Pick<LinkedBug, "key">, entries: EntryView[]): Promise<ViewData[]> {
-  return display.page.inTurn(async () => {
-    const pace = pacer();
-    const items: ViewData[] = [];
-    for (const entry of entries) items.push(await pace(() => entryItem(display, bug, entry)));
-    return items;
-  });
+export async function entryItems(
+  display: Display,
+  bug: Pick<LinkedBug, "key">,
+  entries: EntryView[],
+): Promise<ViewData[]> {
+  const items: ViewData[] = [];
+  for (const entry of entries) items.push(await display.paced(() => entryItem(display, bug, entry)));
+  return items;
 }

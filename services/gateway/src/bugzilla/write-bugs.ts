@@ -11,6 +11,7 @@ import {
   readFlagText,
   wellKnown,
 } from "@lacewing/contracts";
+import { decodeBase64 } from "./decode-base64.ts";
 import { commentNumber, PRIVATE_GROUP, restChange } from "./read-bugs.ts";
 import { fieldFor, numberFor, type RestCall, type RestMethod, RestParameters, toSeconds } from "./rest-call.ts";
 
@@ -181,10 +182,14 @@ export const addAttachment: RestMethod = async ({ visit, parameters, id = "" }) 
     },
     contentType: patch ? "text/plain" : parameters.required("content_type"),
   };
-  const content = Buffer.from(parameters.required("data"), "base64");
+  const data = parameters.required("data");
   const ids: number[] = [];
   for (const bug of parameters.has("ids") ? parameters.items("ids") : [id]) {
-    const { id: attachment } = await visit.upload(ops.addAttachment, { bug, ...properties }, Readable.from([content]));
+    const { id: attachment } = await visit.upload(
+      ops.addAttachment,
+      { bug, ...properties },
+      Readable.from(decodeBase64(data)),
+    );
     if (parameters.has("flags"))
       await visit.call(ops.updateAttachment, { attachment, flags: changedFlags([], parameters.all.flags) });
     if (parameters.text("comment").trim())

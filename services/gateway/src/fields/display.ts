@@ -9,6 +9,7 @@ import {
   type TextFormat,
   wellKnown,
 } from "@lacewing/contracts";
+import { pacer } from "@lacewing/service";
 import { type CommentLinks, commentHtml, renderBudget } from "@lacewing/templating";
 import type { Page } from "../pages/page.ts";
 import { type PersonChip, personChip } from "./person-chip.ts";
@@ -39,6 +40,7 @@ const chips = new WeakMap<DirectoryPerson, PersonChip>();
 export class Display {
   private readonly linked = new Map<number, LinkedBug>();
   private readonly people = new Map<string, PersonChip>();
+  private readonly pace = pacer();
   private readonly budget = renderBudget();
   private readonly statuses = new Map<string, StatusLook>();
 
@@ -143,6 +145,11 @@ export class Display {
   value(field: Field, value: ShownValue): Shown[] {
     if (value === null || value === undefined) return [];
     return Array.isArray(value) ? value.map((item) => this.item(field, item)) : [this.item(field, value)];
+  }
+
+  /** For each of a page's comments. Many long ones take a while to render, during which other requests get through. */
+  paced<Result>(render: () => Result): Promise<Result> {
+    return this.page.inTurn(() => this.pace(render));
   }
 
   /** Safe HTML. A key becomes a link only when its product is one that the person may see. */

@@ -1,8 +1,8 @@
 import { on } from "node:events";
-import type { Readable } from "node:stream";
+import { type Readable, Transform } from "node:stream";
 import { invalid, tooLarge } from "@lacewing/contracts";
 import busboy from "busboy";
-import type { Request } from "express";
+import type { Visit } from "../visits/visit.ts";
 
 /** A comment of 200,000 characters, each three bytes and each byte percent-encoded. */
 const FIELD_BYTES = 4_000_000;
@@ -53,8 +53,18 @@ export class Form {
   }
 }
 
+/** Parsing a form takes the processor too, so each piece of it waits for its sender's turn. */
+function inTurns(visit: Visit): Transform {
+  return new Transform({
+    transform(chunk, _encoding, passOn) {
+      visit.inTurn(async () => passOn(null, chunk)).catch((error: Error) => this.destroy(error));
+    },
+  }).on("error", () => visit.request.destroy());
+}
+
 /** Reads a form up to its first file, or to its end. */
-export async function readForm(request: Request): Promise<Form> {
+export async function readForm(visit: Visit): Promise<Form> {
+  const { request } = visit;
   const form = new Form();
   if (!request.get("content-type")) return form;
   let parser: busboy.Busboy;
@@ -93,7 +103,7 @@ export async function readForm(request: Request): Promise<Form> {
     }
   }
 
-  request.pipe(parser);
+  request.pipe(inTurns(visit)).pipe(parser);
   const first = await nextFile();
   form.files = (async function* () {
     for (let file = first; file; file = await nextFile()) yield file;

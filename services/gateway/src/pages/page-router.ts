@@ -65,7 +65,7 @@ export function pageRouter(gateway: Gateway, routes: PageRoute[]): Router {
       const [identified] = await Promise.allSettled([page.identify()]);
       if (!page.takeSlot()) return sendOverloaded(request, response, page.words);
       // The form comes before any other refusal, so that the error page can give back what was typed.
-      if (request.method === "POST") page.form = await readForm(request);
+      if (request.method === "POST") page.form = await readForm(page);
       page.admit();
       if (identified.status === "rejected") throw identified.reason;
       await page.waitForTurn();

@@ -2,7 +2,7 @@ import { recordOperation } from "@lacewing/service";
 import type { Words } from "@lacewing/templating";
 import type { Request, RequestHandler, Response } from "express";
 import type { Gateway } from "../gateway.ts";
-import { arrivalsOf, partyOf } from "./parties.ts";
+import { partyOf } from "./parties.ts";
 import { createRateLimit } from "./rate-limit.ts";
 import { createSlots } from "./slots.ts";
 import { type Capacity, Ticket } from "./ticket.ts";
@@ -10,6 +10,8 @@ import { createTurns } from "./turns.ts";
 
 /** A stream of events is open for hours, and mostly idle. Sums of a power of two are exact. */
 const STREAM_WEIGHT = 1 / 16;
+/** Requests stay there for moments, so it has room for a burst from one person and for those behind them. */
+const SMALLEST_ENTRANCE = 1_000;
 
 function weightOf({ method, path, headers }: Request): number {
   const isStream = method === "GET" && path === "/api/v1/events" && headers.accept?.includes("text/event-stream");
@@ -36,11 +38,12 @@ export function sendOverloaded(request: Request, response: Response, words: Word
 }
 
 /**
- * Counts each request for the metrics, and gives it a slot by its address, or turns it away. `Visit.admit` exchanges
- * that slot for one of the caller's.
+ * Counts each request for the metrics, and gives it a place at the entrance by its address, or turns it away.
+ * `Visit.admit` exchanges that place for one of the caller's slots.
  */
 export function admission({ settings, templates, stopping }: Gateway): RequestHandler {
   const capacity: Capacity = {
+    entrance: createSlots(Math.max(SMALLEST_ENTRANCE, 2 * settings.maxRequests)),
     slots: createSlots(settings.maxRequests),
     turns: createTurns(),
     countRequest: createRateLimit(settings.rateLimit),
@@ -54,8 +57,7 @@ export function admission({ settings, templates, stopping }: Gateway): RequestHa
       recordOperation("gateway", `${request.method} ${request.route?.path ?? "other"}`, response.statusCode, beganAt);
     });
     if (stopping.aborted) response.set("Connection", "close");
-    const party = request.path.startsWith("/assets/") ? `assets for ${partyOf(request, null)}` : arrivalsOf(request);
-    if (ticket.moveTo(party)) next();
+    if (ticket.arriveAs(partyOf(request, null))) next();
     else sendOverloaded(request, response, templates.wordsFor());
   };
 }

@@ -30,16 +30,29 @@ test("a party's many requests wait for each other, in order, and another's waits
   await settle();
   expect([...begun.keys()]).toEqual(["a1", "a2", "b1"]);
 
-  // A quick turn makes room for two.
   begun.get("b1")();
   begun.get("a1")();
   await settle();
-  expect([...begun.keys()].slice(3)).toEqual(["a3", "a4"]);
+  expect([...begun.keys()].slice(3)).toEqual(["a3"]);
 
   // Turns that never end are over after a while, and leave room for only one.
   vi.advanceTimersByTime(1_000);
   for (let turn = 0; turn < 5; turn++) await settle();
-  expect([...begun.keys()].slice(5)).toEqual(["a5"]);
+  expect([...begun.keys()].slice(4)).toEqual(["a4"]);
+});
+
+test("a party that is alone gets more turns at once while they are quick", async () => {
+  vi.useFakeTimers({ toFake: ["performance", "setTimeout", "clearTimeout"] });
+  const turns = createTurns();
+  const ends = [];
+  for (let request = 0; request < 100; request++) turns.take("a").then((end) => ends.push(end));
+  const atOnce = [];
+  for (let round = 0; round < 5; round++) {
+    await settle();
+    atOnce.push(ends.length);
+    for (const end of ends.splice(0)) end();
+  }
+  expect(atOnce).toEqual([2, 4, 8, 16, 16]);
 });
 
 test("a party cannot pile up work that never ends", async () => {

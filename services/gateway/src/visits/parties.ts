@@ -13,8 +13,3 @@ function networkOf(address: string): string {
 export function partyOf(request: Request, person: string | null): string {
   return person === null ? `address ${networkOf(addressOf(request))}` : `person ${person}`;
 }
-
-/** Until it is known who is calling. The visitors at an address thus do not shut out those who sign in from it. */
-export function arrivalsOf(request: Request): string {
-  return `arriving at ${partyOf(request, null)}`;
-}

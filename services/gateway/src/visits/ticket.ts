@@ -5,6 +5,8 @@ import type { Turns } from "./turns.ts";
 
 /** What the requests at one gateway share. */
 export interface Capacity {
+  /** For requests whose caller is not known yet, and for assets. */
+  entrance: Slots;
   slots: Slots;
   turns: Turns;
   countRequest: CountRequest;
@@ -13,7 +15,8 @@ export interface Capacity {
 /** One request's hold on the gateway's capacity. */
 export class Ticket {
   private party = "";
-  private hasSlot = false;
+  /** Where its slot is from, while it has one. */
+  private heldIn: Slots | undefined;
   private isCounted = false;
   private isClosed = false;
   private turn: Promise<() => void> | undefined;
@@ -24,13 +27,14 @@ export class Ticket {
     private readonly weight: number,
   ) {}
 
+  /** False when there is no room at the entrance. */
+  arriveAs(party: string): boolean {
+    return this.takeSlot(this.capacity.entrance, party);
+  }
+
   /** Gives up the slot that it has, and takes one of this party's. False when there is none. */
   moveTo(party: string): boolean {
-    if (this.hasSlot && party === this.party) return true;
-    this.giveBackSlot();
-    this.party = party;
-    this.hasSlot = !this.isClosed && this.capacity.slots.take(party, this.weight);
-    return this.hasSlot;
+    return this.takeSlot(this.capacity.slots, party);
   }
 
   /** Throws a 429 when its party has made too many requests. A request counts once. */
@@ -73,8 +77,16 @@ export class Ticket {
     }
   }
 
+  private takeSlot(slots: Slots, party: string): boolean {
+    if (this.heldIn === slots && party === this.party) return true;
+    this.giveBackSlot();
+    this.party = party;
+    if (!this.isClosed && slots.take(party, this.weight)) this.heldIn = slots;
+    return this.heldIn !== undefined;
+  }
+
   private giveBackSlot(): void {
-    if (this.hasSlot) this.capacity.slots.giveBack(this.party, this.weight);
-    this.hasSlot = false;
+    this.heldIn?.giveBack(this.party, this.weight);
+    this.heldIn = undefined;
   }
 }

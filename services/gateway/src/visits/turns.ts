@@ -2,8 +2,12 @@ import { setImmediate as nextTurnOfLoop, setTimeout as sleep } from "node:timers
 import { LRUCache } from "lru-cache";
 
 /** How many of a party's requests are worked on at once: more while they are quick, and fewer when they are slow. */
-const WINDOW = { first: 2, least: 1, most: 16 };
-const SLOW_MS = 100;
+const FIRST_WINDOW = 2;
+const ALONE = { widest: 16, slowMs: 100 };
+/** Quick requests do not show that the next ones will be, so a party that has company is kept to a few. */
+const IN_COMPANY = { widest: 2, slowMs: 50 };
+/** Another party is company for this long after its last turn began. */
+const COMPANY_MS = 2_000;
 /** After a turn that took this long, its party lets the others' work pass, for as long again at most. */
 const HEAVY_MS = 20;
 const LONGEST_GIVING_WAY_MS = 200;
@@ -28,8 +32,16 @@ export interface Turns {
 export function createTurns(): Turns {
   const queues = new Map<string, Queue>();
   const windows = new LRUCache<string, number>({ max: 10_000, ttl: LONGEST_TURN_MS });
-  const windowOf = (party: string): number => windows.get(party) ?? WINDOW.first;
+  const recent = new LRUCache<string, true>({ max: 2, ttl: COMPANY_MS });
   let allAtWork = 0;
+
+  function limitsOf(party: string): typeof ALONE {
+    return [...recent.keys()].some((other) => other !== party) ? IN_COMPANY : ALONE;
+  }
+
+  function windowOf(party: string): number {
+    return Math.min(windows.get(party) ?? FIRST_WINDOW, limitsOf(party).widest);
+  }
 
   function startWaiting(party: string, queue: Queue): void {
     if (queue.givingWay > 0 || queue.overdue >= MOST_OVERDUE) return;
@@ -48,8 +60,8 @@ export function createTurns(): Turns {
   }
 
   async function finish(party: string, queue: Queue, tookMs: number): Promise<void> {
-    if (tookMs > SLOW_MS) windows.set(party, Math.max(WINDOW.least, Math.floor(windowOf(party) / 2)));
-    else windows.set(party, Math.min(WINDOW.most, windowOf(party) + (queue.waiting.length > 0 ? 1 : 0)));
+    if (tookMs > limitsOf(party).slowMs) windows.set(party, Math.max(1, Math.floor(windowOf(party) / 2)));
+    else windows.set(party, windowOf(party) + (queue.waiting.length > 0 ? 1 : 0));
     queue.atWork--;
     allAtWork--;
     if (tookMs > HEAVY_MS) await giveWay(queue, Math.min(tookMs, LONGEST_GIVING_WAY_MS));
@@ -59,6 +71,7 @@ export function createTurns(): Turns {
   function begin(party: string, queue: Queue): () => void {
     const beganAt = performance.now();
     let isOverdue = false;
+    recent.set(party, true);
     queue.atWork++;
     allAtWork++;
     const timer = setTimeout(() => {
