@@ -52,12 +52,17 @@ if (!url || !secret || !read) {
 for (const push of read(...args)) {
   const body = JSON.stringify(push);
   const headers = { "x-hub-signature-256": `sha256=${createHmac("sha256", secret).update(body).digest("hex")}` };
+  // Whoever pushes is waiting for this.
+  const late = new AbortController();
+  const timer = setTimeout(() => late.abort(new Error("it gave no answer within two minutes")), 120_000);
   try {
-    const answer = await (await fetch(url, { method: "POST", body, headers })).json();
+    const answer = await (await fetch(url, { method: "POST", body, headers, signal: late.signal })).json();
     if (!answer.items) throw new Error(answer.detail);
     for (const { bug, outcome } of answer.items) console.log(`${bug}: ${outcome}`);
   } catch (error) {
     console.error(`Lacewing was not told of ${push.ref}: ${error.cause?.message ?? error.message}`);
     process.exitCode = 1;
+  } finally {
+    clearTimeout(timer);
   }
 }

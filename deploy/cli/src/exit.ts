@@ -1,4 +1,5 @@
-import { StartError } from "@lacewing/service/boot";
+import { dirname } from "node:path";
+import { DiskFullError, isDiskFull, StartError } from "@lacewing/service/boot";
 
 /** Ends the process even if a library has left a timer behind, but not before a slow pipe has taken the output. */
 export async function exit(): Promise<never> {
@@ -9,6 +10,10 @@ export async function exit(): Promise<never> {
 
 /** What the operator can fix is told in a sentence. Anything else is a defect, and comes with its stack. */
 export function reportFailure(error: unknown): void {
-  console.error(error instanceof StartError ? error.message : error);
+  if (error instanceof StartError) console.error(error.message);
+  else if (isDiskFull(error)) {
+    const { path } = error as NodeJS.ErrnoException;
+    console.error(new DiskFullError("A file could not be written", path ? dirname(path) : "it").message);
+  } else console.error(error);
   process.exitCode = 1;
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { DiskFullError, isDiskFull } from "@lacewing/service/boot";
 import type { z } from "zod";
 
 export function makePrivateFolder(folder: string): void {
@@ -8,11 +9,16 @@ export function makePrivateFolder(folder: string): void {
 }
 
 /** Only its owner may read the file, and neither a reader nor a crash meets half of it. */
-export function writePrivateFile(file: string, text: string): void {
+export function writePrivateFile(file: string, content: string | Buffer): void {
   makePrivateFolder(dirname(file));
   const temporary = `${file}.${process.pid}.tmp`;
-  writeFileSync(temporary, text, { mode: 0o600, flush: true });
-  renameSync(temporary, file);
+  try {
+    writeFileSync(temporary, content, { mode: 0o600, flush: true });
+    renameSync(temporary, file);
+  } catch (error) {
+    rmSync(temporary, { force: true });
+    throw isDiskFull(error) ? new DiskFullError(`Cannot write ${file}`, dirname(file)) : error;
+  }
 }
 
 /** Undefined when the file is missing or is not what the schema describes. */

@@ -1,6 +1,8 @@
 // What a command needs before telemetry starts. Nothing here may import a library that telemetry patches.
 export { type ServiceName, serviceNames } from "@lacewing/contracts";
+export { DiskFullError, databaseFullError, hasRoom, isDiskFull, tellsOfFullDisk, watchedFolders } from "./disk.ts";
 export { product } from "./product.ts";
+export { removeAtExit } from "./remove-at-exit.ts";
 export { decodeLeniently, decodeText, utf16Of } from "./settings/decode-text.ts";
 export { loadSettings } from "./settings/load-settings.ts";
 export type { ConnectedSettings, Settings } from "./settings/settings-schema.ts";

@@ -22,6 +22,7 @@ export {
   defineModel,
   driverCollection,
   isDatabaseDown,
+  isDatabaseFull,
   isDuplicateKey,
   newId,
 } from "./storage/database.ts";

@@ -7,6 +7,7 @@ import { toEndpoint } from "./calls/dispatch.ts";
 import { type Handler, handle } from "./calls/handler.ts";
 import { serveCalls } from "./calls/serve-calls.ts";
 import { serveStreams } from "./calls/serve-streams.ts";
+import { DATABASE_FOLDER, databaseFullError, watchedFolders } from "./disk.ts";
 import { type ConsumerDefinition, type RunningConsumer, startConsumer } from "./events/consumer.ts";
 import { eventMigrations } from "./events/event-migrations.ts";
 import { createTransact, lastPosition, positionEvents, readEvents, type Transact } from "./events/outbox.ts";
@@ -14,12 +15,12 @@ import { countParked, parkedEventHandlers } from "./events/parked-events.ts";
 import { startRelay } from "./events/relay.ts";
 import { healthRoutes, listen } from "./http/listen.ts";
 import type { ConnectedSettings } from "./settings/settings-schema.ts";
-import { connectDatabase, type Database } from "./storage/database.ts";
+import { connectDatabase, type Database, isDatabaseDown, isDatabaseFull } from "./storage/database.ts";
 import { type Migration, migrate } from "./storage/migrations.ts";
 import { portableHandlers } from "./storage/portable.ts";
 import { followRestore, type RestoreMark } from "./storage/restore-mark.ts";
 import { createLogger, type Logger } from "./telemetry/logger.ts";
-import { type Measure, metricsRoute, reportStatus } from "./telemetry/metrics.ts";
+import { type Measure, measureDisks, metricsRoute, reportStatus } from "./telemetry/metrics.ts";
 import { together } from "./together.ts";
 
 /** What a service that stores data runs on. */
@@ -95,6 +96,8 @@ export async function runService<Needs>(
       async () => ({ name: "outbox_age_seconds", of: "", value: await relay.age() }),
       async () => ({ name: "parked_events", of: "", value: await countParked(db) }),
     ];
+    // Its services share the disks of one process, so one of them tells.
+    if (name === "bugs") measures.push(measureDisks);
     onStop(relay.stop);
 
     // Those who ask while a reading is under way share the next one.
@@ -147,6 +150,7 @@ export async function runService<Needs>(
     return { url: server.url, stop };
   } catch (error) {
     await stop();
-    throw error;
+    const isFull = isDatabaseFull(error) || (isDatabaseDown(error) && watchedFolders.get(DATABASE_FOLDER)?.isFull());
+    throw isFull ? databaseFullError(`The ${name} service could not start`) : error;
   }
 }

@@ -42,7 +42,7 @@ export function packBackup(parts: AsyncIterable<Part>, describe: () => Promise<O
   const [archive, hash, zipped] = [pack(), createHash("sha256"), createGzip({ level: 3 })];
   const add = ({ name, bytes }: Part): Promise<void> =>
     new Promise((resolve, reject) =>
-      archive.entry({ name, mode: 0o600 }, bytes, (error) => (error ? reject(error) : resolve())),
+      archive.entry({ name, mode: 0o600 }, bytes, (error) => (error ? reject(error) : resolve())).on("error", reject),
     );
   async function addAll(): Promise<void> {
     for await (const part of parts) {

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { storingServices, streamOf } from "@lacewing/contracts";
 import {
@@ -14,6 +14,7 @@ import {
 import { jetstreamManager } from "@nats-io/jetstream";
 import mongoose, { type mongo } from "mongoose";
 import { CONTROL } from "../commands/run-services.ts";
+import { writePrivateFile } from "../private-files.ts";
 import { type Manifest, readParts, verifyBackup } from "./archive.ts";
 import { type Servers, withServers } from "./with-servers.ts";
 
@@ -65,7 +66,8 @@ function restoreFile(home: string, path: string, bytes: Buffer): void {
     );
   }
   mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(file, bytes, { mode: 0o600 });
+  // Half a file would pass for the site's own when the restore is run again.
+  writePrivateFile(file, bytes);
 }
 
 async function fill(servers: Servers, file: string, { indexes }: Manifest): Promise<void> {

@@ -1,9 +1,19 @@
-import { type ConnectedSettings, databasePrefixOf, type Settings, StartError } from "@lacewing/service";
+import { join } from "node:path";
+import {
+  type ConnectedSettings,
+  databaseFullError,
+  databasePrefixOf,
+  isDatabaseDown,
+  isDatabaseFull,
+  type Settings,
+  StartError,
+} from "@lacewing/service";
 import mongoose, { type mongo } from "mongoose";
 import { provideServers } from "../commands/provide-servers.ts";
 import { claimHome } from "../installation/claim-home.ts";
 import { findInstallation } from "../installation/find-installation.ts";
 import { reasonOf } from "../reason-of.ts";
+import { JOURNAL_BYTES, ranOutOfRoom } from "../servers/watch-disk.ts";
 
 export interface Servers {
   settings: ConnectedSettings;
@@ -29,9 +39,11 @@ export async function withServers(given: Settings, work: (servers: Servers) => P
     steps.push(() => client.close());
     await work({ settings, client, databaseOf: (service) => client.db(`${prefix}_${service}`) });
   } catch (error) {
-    throw error instanceof mongoose.mongo.MongoError
-      ? new StartError(`MongoDB could not be used: ${reasonOf(error)}.`)
-      : error;
+    if (!(error instanceof mongoose.mongo.MongoError) && !isDatabaseDown(error)) throw error;
+    const embedded = given.mongodbUrl ? undefined : join(given.home, "data/mongodb");
+    if (isDatabaseFull(error) || (embedded && ranOutOfRoom(embedded, JOURNAL_BYTES)))
+      throw databaseFullError("MongoDB could not be used", embedded);
+    throw new StartError(`MongoDB could not be used: ${reasonOf(error)}.`);
   } finally {
     for (const step of steps.reverse()) await step();
   }

@@ -2,7 +2,7 @@ import { randomInt, randomUUID } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { StartError } from "@lacewing/service/boot";
+import { DiskFullError, isDiskFull, StartError } from "@lacewing/service/boot";
 import { makePrivateFolder, writePrivateFile } from "../private-files.ts";
 import { recordOf } from "../processes/process-record.ts";
 import { type Addresses, type Claim, claimsFolder, readClaims } from "./claims.ts";
@@ -21,6 +21,7 @@ function writeClaim(home: string, file: string, addresses?: Addresses): void {
     const claim: Claim = { process: recordOf(process.pid, claimsFolder(home)), addresses };
     writePrivateFile(file, JSON.stringify(claim));
   } catch (error) {
+    if (isDiskFull(error)) throw new DiskFullError("Lacewing could not start", join(home, "data"));
     const { code } = error as NodeJS.ErrnoException;
     throw new StartError(`Cannot write to ${join(home, "data")} (${code}). Set LACEWING_HOME to a folder of yours.`);
   }

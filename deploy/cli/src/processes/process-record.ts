@@ -7,7 +7,7 @@ export const processRecord = z.object({ pid: z.number().int().min(1), startedAt:
 export type ProcessRecord = z.infer<typeof processRecord>;
 
 /** When the process started, in the system's own terms. Undefined once it has ended. */
-function startOf(pid: number): string | undefined {
+export function startOf(pid: number): string | undefined {
   if (process.platform !== "linux") {
     const env = { LC_ALL: "C", TZ: "UTC" };
     const { stdout } = spawnSync("/bin/ps", ["-o", "state=,lstart=", "-p", String(pid)], { encoding: "utf8", env });
@@ -26,7 +26,7 @@ function startOf(pid: number): string | undefined {
   }
 }
 
-function bootId(): string {
+export function bootId(): string {
   try {
     return readFileSync("/proc/sys/kernel/random/boot_id", "utf8").trim();
   } catch {

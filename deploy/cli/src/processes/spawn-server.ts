@@ -38,7 +38,14 @@ export function spawnServer(binary: string, args: string[], folder: string, env?
   closeSync(log);
 
   const untie = child.pid ? tieToThisProcess(child.pid) : undefined;
-  if (child.pid) writePrivateFile(recordFileIn(folder), JSON.stringify(recordOf(child.pid, folder)));
+  try {
+    if (child.pid) writePrivateFile(recordFileIn(folder), JSON.stringify(recordOf(child.pid, folder)));
+  } catch (error) {
+    // Without its record, nobody would know of it.
+    child.kill("SIGKILL");
+    untie?.();
+    throw error;
+  }
 
   let hasEnded = false;
   const ended = new Promise<string>((resolve) => {

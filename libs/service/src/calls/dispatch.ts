@@ -11,13 +11,13 @@ import {
   visitor,
 } from "@lacewing/contracts";
 import type { Runtime } from "../run-service.ts";
-import { isDatabaseDown } from "../storage/database.ts";
 import { recordOperation } from "../telemetry/metrics.ts";
 import { inSpan } from "../telemetry/spans.ts";
 import type { Claims, VerifyToken } from "./caller-tokens.ts";
 import type { RequestEnvelope } from "./envelopes.ts";
 import { type Call, type Handler, idOf } from "./handler.ts";
 import { inputProblem } from "./input-problem.ts";
+import { outageProblem } from "./outage-problem.ts";
 
 /** An operation that is ready to be called. `run` rejects with nothing but a `Problem`. */
 export interface Endpoint {
@@ -82,7 +82,7 @@ export function toEndpoint<Needs>(
     try {
       return await run(envelope, body);
     } catch (err) {
-      problem = isProblem(err) ? err : isDatabaseDown(err) ? unavailable("databaseUnavailable") : undefined;
+      problem = outageProblem(err) ?? (isProblem(err) ? err : undefined);
       if (!problem) log.error({ err, operation: op.name }, "A call failed");
       problem ??= new Problem(500, "internal");
       throw problem;

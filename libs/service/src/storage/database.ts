@@ -1,5 +1,6 @@
 import type { ServiceName } from "@lacewing/contracts";
 import type { Connection, Model, mongo, SchemaDefinition, SchemaOptions } from "mongoose";
+import { tellsOfFullDisk } from "../disk.ts";
 import { StartError } from "../start-error.ts";
 import { loadMongoose } from "./load-mongoose.ts";
 
@@ -76,7 +77,17 @@ export function isDuplicateKey(error: unknown): boolean {
 /** MongoDB's codes for a server that is shutting down, or is no longer the primary. */
 const STEPPING_DOWN = [91, 189, 10107, 11600, 11602, 13435, 13436];
 
+const OUT_OF_DISK_SPACE = 14_031;
+
+export function isDatabaseFull(error: unknown): boolean {
+  if (!(error instanceof loadMongoose().mongo.MongoServerError)) return false;
+  // The message of a duplicate key quotes what a person wrote.
+  return error.code === OUT_OF_DISK_SPACE || (!isDuplicateKey(error) && tellsOfFullDisk(error.message));
+}
+
+/** Whether a failure is the database's, and will pass. So it is with a full disk. */
 export function isDatabaseDown(error: unknown): boolean {
+  if (isDatabaseFull(error)) return true;
   const { MongoNetworkError, MongoServerSelectionError, MongoNotConnectedError, MongoServerError } =
     loadMongoose().mongo;
   if ([MongoNetworkError, MongoServerSelectionError, MongoNotConnectedError].some((kind) => error instanceof kind)) {

@@ -5,6 +5,7 @@ import { NoRespondersError } from "@nats-io/transport-node";
 import express, { type RequestHandler } from "express";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import type { Bus } from "../bus/connect-bus.ts";
+import { watchedFolders } from "../disk.ts";
 import { listen } from "../http/listen.ts";
 import type { Settings } from "../settings/settings-schema.ts";
 import { withinTime } from "../within-time.ts";
@@ -71,6 +72,12 @@ export const metricsRoute: RequestHandler = async (_request, response) => {
 };
 
 export type Measure = () => Promise<Reading | Reading[]>;
+
+/** A disk that has room gives no reading. */
+export const measureDisks: Measure = async () =>
+  [...watchedFolders].flatMap(([name, { isFull }]): Reading[] =>
+    isFull() ? [{ name: "disk_full", of: name, value: 1 }] : [],
+  );
 
 /** Has an instance show in `/metrics` and answer the status page, until the result is called. */
 export function reportStatus(service: ServiceName, bus: Bus, measures: Measure[]): () => void {

@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
-import { rename, writeFile } from "node:fs/promises";
+import { rename } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { StartError } from "@lacewing/service/boot";
@@ -8,9 +8,9 @@ import { extract } from "tar";
 import { reasonOf } from "../../reason-of.ts";
 import { checkSha256 } from "../obtain/archives.ts";
 import { cacheFolder, findOnPath } from "../obtain/find-programs.ts";
-import type { ObtainOptions } from "../obtain/program.ts";
+import { type ObtainOptions, TOOL_TIMEOUT_MS } from "../obtain/program.ts";
 import { inStaging } from "../obtain/staging.ts";
-import { fetchOrExplain } from "../obtain/vendor-download.ts";
+import { downloadTo } from "../obtain/vendor-download.ts";
 
 export const KEYCLOAK_VERSION = "26.7.3";
 const ARTIFACT = `org.keycloak:keycloak-quarkus-dist:${KEYCLOAK_VERSION}:tar.gz`;
@@ -26,7 +26,7 @@ export function withJavaOptions(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
 
 async function checkJava({ env }: ObtainOptions): Promise<void> {
   const java = env.JAVA_HOME ? join(env.JAVA_HOME, "bin/java") : "java";
-  const said = await run(java, ["-version"], { env }).catch(() => undefined);
+  const said = await run(java, ["-version"], { env, timeout: 60_000 }).catch(() => undefined);
   if (Number(/version "(\d+)/.exec(said?.stderr ?? "")?.[1] ?? 0) >= OLDEST_JAVA) return;
   throw new StartError(
     `Keycloak needs Java ${OLDEST_JAVA} or later. Install it (on Debian: default-jre-headless), or start without --sso.`,
@@ -40,13 +40,14 @@ async function download(folder: string, { env, signal, report }: ObtainOptions):
   report(`Downloading Keycloak ${KEYCLOAK_VERSION} ${maven ? "with Maven" : "from its vendor"} (only this once)…`);
   if (maven) {
     const args = ["--batch-mode", "--quiet", "dependency:copy", `-Dartifact=${ARTIFACT}`, "-DoutputDirectory=."];
-    await run(maven, args, { cwd: folder, env, signal }).catch((error: { stdout?: string }) => {
-      throw new Error(`Maven failed: ${/\[ERROR\S* (.*)/.exec(error.stdout ?? "")?.[1] ?? "it gave no reason"}`);
-    });
+    await run(maven, args, { cwd: folder, env, signal, timeout: TOOL_TIMEOUT_MS }).catch(
+      (error: { stdout?: string }) => {
+        throw new Error(`Maven failed: ${/\[ERROR\S* (.*)/.exec(error.stdout ?? "")?.[1] ?? "it gave no reason"}`);
+      },
+    );
   } else {
     const releases = (env.LACEWING_KEYCLOAK_MIRROR || RELEASES).replace(/\/+$/, "");
-    const answer = await fetchOrExplain(`${releases}/${KEYCLOAK_VERSION}/keycloak-${KEYCLOAK_VERSION}.tar.gz`, signal);
-    await writeFile(archive, answer.body ?? "");
+    await downloadTo(archive, `${releases}/${KEYCLOAK_VERSION}/keycloak-${KEYCLOAK_VERSION}.tar.gz`, signal);
   }
   await checkSha256(archive, SHA256);
   return archive;
@@ -58,12 +59,16 @@ export async function obtainKeycloak(options: ObtainOptions): Promise<string> {
   await checkJava(options);
   const target = join(cacheFolder(env), `keycloak-${KEYCLOAK_VERSION}`);
   if (existsSync(target)) return target;
-  return inStaging(env, async (staging) => {
+  return inStaging("Keycloak", env, async (staging) => {
     const unpacked = join(staging, `keycloak-${KEYCLOAK_VERSION}`);
     try {
       await extract({ file: await download(staging, options), cwd: staging, preserveOwner: false });
       report("Building Keycloak (only this once)…");
-      await run(join(unpacked, "bin/kc.sh"), ["build", "--db=dev-file"], { env: withJavaOptions(env), signal });
+      await run(join(unpacked, "bin/kc.sh"), ["build", "--db=dev-file"], {
+        env: withJavaOptions(env),
+        signal,
+        timeout: TOOL_TIMEOUT_MS,
+      });
     } catch (error) {
       throw new StartError(
         `Keycloak could not be obtained: ${reasonOf(error)}.\n` +

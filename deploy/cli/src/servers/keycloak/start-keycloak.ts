@@ -1,13 +1,15 @@
 import { cpSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { product } from "@lacewing/service/boot";
+import { product, withinTime } from "@lacewing/service/boot";
 import { z } from "zod";
 import { keepSecret, makePrivateFolder, readJsonFile, writePrivateFile } from "../../private-files.ts";
 import { reasonOf } from "../../reason-of.ts";
 import type { EmbeddedServer, ServerOptions } from "../run-server.ts";
 import { runServer } from "../run-server.ts";
 import { KEYCLOAK_VERSION, obtainKeycloak, withJavaOptions } from "./obtain-keycloak.ts";
+
+const MOVE_SECONDS = 60;
 
 const lastStart = z.object({ port: z.number(), baseUrl: z.string() });
 
@@ -34,9 +36,9 @@ async function waitUntilReady(url: string, signal: AbortSignal): Promise<void> {
 }
 
 /** The realm is imported only once, so a site that has moved must tell it where people now come back to. */
-async function moveClient(url: string, password: string, rootUrl: string): Promise<void> {
+async function moveClient(url: string, password: string, rootUrl: string, signal: AbortSignal): Promise<void> {
   async function ask(path: string, init: RequestInit): Promise<Response> {
-    const response = await fetch(url + path, init);
+    const response = await fetch(url + path, { ...init, signal });
     if (!response.ok) throw new Error(`it answered ${response.status}`);
     return response;
   }
@@ -77,8 +79,9 @@ export async function startKeycloak(options: ServerOptions & { baseUrl: string }
       async prepare(port, signal) {
         await waitUntilReady(urlFor(port), signal);
         if (last && last.baseUrl !== baseUrl) {
-          await moveClient(urlFor(port), password, baseUrl).catch((error: unknown) =>
-            report(`Set the root URL of Keycloak's client lacewing to ${baseUrl} yourself: ${reasonOf(error)}.`),
+          await withinTime(MOVE_SECONDS, (late) => moveClient(urlFor(port), password, baseUrl, late), signal).catch(
+            (error: unknown) =>
+              report(`Set the root URL of Keycloak's client lacewing to ${baseUrl} yourself: ${reasonOf(error)}.`),
           );
         }
         writePrivateFile(lastStartFile, JSON.stringify({ port, baseUrl }));

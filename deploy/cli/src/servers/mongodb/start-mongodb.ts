@@ -6,6 +6,7 @@ import { z } from "zod";
 import { keepSecret, makePrivateFolder, readJsonFile, writePrivateFile } from "../../private-files.ts";
 import { obtainProgram } from "../obtain/obtain-program.ts";
 import { type EmbeddedServer, runServer, type ServerOptions } from "../run-server.ts";
+import { JOURNAL_BYTES } from "../watch-disk.ts";
 import { mongodbProgram } from "./mongodb-program.ts";
 import { prepareReplicaSet, REPLICA_SET, USER } from "./prepare-replica-set.ts";
 
@@ -62,6 +63,7 @@ export async function startMongodb(options: ServerOptions & { version?: string }
     {
       title: "MongoDB",
       binary,
+      neededBytes: JOURNAL_BYTES,
       // The same port spares the replica set a reconfiguration.
       preferredPort: last?.port,
       argumentsFor(port) {

@@ -40,6 +40,7 @@ export async function startNats(options: ServerOptions): Promise<EmbeddedServer>
     {
       title: "NATS",
       binary,
+      staysBrokenAfterFullDisk: true,
       argumentsFor(port) {
         writePrivateFile(file, configuration(port, password));
         return ["--config", file];

@@ -2,8 +2,9 @@ import { execFile } from "node:child_process";
 import { mkdir, mkdtemp, rm, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
+import { DiskFullError, hasRoom, removeAtExit, tellsOfFullDisk } from "@lacewing/service/boot";
 import { cacheFolder, versionOf } from "./find-programs.ts";
-import type { CondaPackage, ObtainOptions } from "./program.ts";
+import { type CondaPackage, type ObtainOptions, TOOL_TIMEOUT_MS } from "./program.ts";
 
 /** micromamba starts with a general verdict, names the cause below it, and may end with advice. */
 function reasonIn(stderr = ""): string {
@@ -29,10 +30,15 @@ export async function installFromCondaForge(
   // The root takes the downloaded archives, which go when the folder of `target` does.
   const folders = ["--root-prefix", join(dirname(target), "mamba"), "--prefix", prefix];
   const create = ["create", "--yes", "--log-level", "error", ...channel, ...folders, `${name}==${version}`];
+  const keep = removeAtExit(home);
   try {
-    await promisify(execFile)(micromamba, create, { env, signal }).catch((error: { stderr?: string }) => {
-      throw new Error(`micromamba failed: ${reasonIn(error.stderr)}`);
-    });
+    await promisify(execFile)(micromamba, create, { env, signal, timeout: TOOL_TIMEOUT_MS }).catch(
+      (error: { stderr?: string }) => {
+        if (tellsOfFullDisk(error.stderr ?? "") || !hasRoom(home))
+          throw new DiskFullError("micromamba failed", environments);
+        throw new Error(`micromamba failed: ${reasonIn(error.stderr)}`);
+      },
+    );
     const binary = join(prefix, "bin", command);
     const installed = await versionOf(binary);
     await symlink(binary, target);
@@ -40,5 +46,7 @@ export async function installFromCondaForge(
   } catch (error) {
     await rm(home, { recursive: true, force: true });
     throw error;
+  } finally {
+    keep();
   }
 }

@@ -1,6 +1,6 @@
 import { rename } from "node:fs/promises";
 import { join } from "node:path";
-import { StartError } from "@lacewing/service/boot";
+import { isDiskFull, StartError } from "@lacewing/service/boot";
 import { reasonOf } from "../../reason-of.ts";
 import { installFromCondaForge } from "./conda-forge.ts";
 import { cacheFolder, findInCache, findOnPath, versionOf } from "./find-programs.ts";
@@ -23,6 +23,7 @@ async function download(program: Program, target: string, options: ObtainOptions
   const reasons: string[] = [];
   const remedies = [`put ${command} on PATH`, `set ${urlVariable} to a server of your own`];
   function fail(source: string, error: unknown): never {
+    if (isDiskFull(error)) throw error;
     const lines = [...reasons, `${source}: ${reasonOf(error)}.`].map((line) => `  ${line}`);
     throw new StartError(
       [`${title} could not be obtained.`, ...lines, `You can ${remedies.join(", or ")}.`].join("\n"),
@@ -35,6 +36,7 @@ async function download(program: Program, target: string, options: ObtainOptions
     try {
       return await installFromCondaForge(micromamba, { ...conda, command }, target, options);
     } catch (error) {
+      if (isDiskFull(error)) throw error;
       // A host may have micromamba for other channels, and no way to this one.
       options.signal.throwIfAborted();
       const reason = `conda-forge's ${conda.version}: ${reasonOf(error)}.`;
@@ -72,7 +74,7 @@ export async function obtainProgram(program: Program, options: ObtainOptions): P
   const existing = await findExisting(program, options);
   if (existing) return existing;
 
-  return inStaging(options.env, async (staging) => {
+  return inStaging(program.title, options.env, async (staging) => {
     const target = join(staging, program.command);
     const version = await download(program, target, options);
     if (!program.accepts(version)) {

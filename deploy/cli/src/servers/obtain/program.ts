@@ -1,3 +1,6 @@
+/** For another program that fetches or builds ours. Its own limits notice a dead connection sooner. */
+export const TOOL_TIMEOUT_MS = 3_600_000;
+
 export interface CondaPackage {
   name: string;
   version: string;
