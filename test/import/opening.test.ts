@@ -86,7 +86,7 @@ test("what was hidden, renamed or rewritten here does not come again", async () 
   await run(sheet);
   const [undated] = (await ok(developer.get("/bugs/151/comments"))).items;
   await ok(admin.patch(`/bugs/151/comments/${undated.id}`, { text: "Removed" }));
-  await run(sheet);
+  expect((await run(sheet.replace("Comment", "Notes"))).counts.bugs).toBe(0);
   expect((await ok(customer.get("/bugs/151/comments"))).items).toMatchObject([{ text: "Removed" }]);
 });
 

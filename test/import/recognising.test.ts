@@ -38,7 +38,7 @@ function asFirstRelease() {
   return db
     .collection("origins")
     .updateMany({ imported: { $ne: null } }, [
-      { $unset: ["imported.description", "imported.reporter", "imported.row"] },
+      { $unset: ["imported.description", "imported.reporter", "imported.row", "imported.reading"] },
       { $set: { source: { $first: { $split: ["$source", "#"] } } } },
     ]);
 }
@@ -131,6 +131,13 @@ test("a row without an id is stored under the name that release 0.1 gave it", as
   await run("Summary,Status\nCrash,open");
   const digest = createHash("sha256").update('["","Crash"]').digest("base64url").slice(0, 16);
   expect(await db.collection("origins").distinct("number")).toEqual([`${digest} 1`]);
+});
+
+test("the same file with a corrected mapping updates its bugs", async () => {
+  const content = "ID,Summary,Hush\n1,Crash,yes";
+  await run(content);
+  expect((await run(content, { columns: "Hush=private" })).counts).toMatchObject({ bugs: 0, updated: 1 });
+  expect(await stored()).toMatchObject([{ private: true }]);
 });
 
 test("links stay within their own file, also when its ids clash only in its last rows", async () => {

@@ -11,10 +11,12 @@ export interface Stamp {
   product?: string;
   /** How many comments, attachments and edits it had. */
   parts?: number;
-  /** Digests, each empty when the export had none. Stamps from release 0.1 lack all three. */
+  /** Digests, each empty when the export had none. Stamps from release 0.1 lack them all. */
   description?: string;
   reporter?: string;
+  /** Of a table's row: its cells, and what they were read as. */
   row?: string;
+  reading?: string;
 }
 
 /** A comment that is too long to store keeps more than this, so it has the same digest before and after. */
@@ -28,6 +30,13 @@ export function digestOfDescription(text: string): string {
   return letters && digestOf(letters);
 }
 
+/** Times are left out, since the present stands in for those that a row lacks. The others are in its cells. */
+function digestOfReading({ linkedNumbers: _, attachments: _files, others, ...bug }: ForeignBug): string {
+  const withoutTimes = (name: string, value: unknown): unknown =>
+    ["at", "createdAt", "updatedAt"].includes(name) ? undefined : value;
+  return digestOf(JSON.stringify([bug, [...others]], withoutTimes));
+}
+
 export function stampOf(bug: ForeignBug): Required<Stamp> {
   const { login } = bug.reporter;
   return {
@@ -39,5 +48,6 @@ export function stampOf(bug: ForeignBug): Required<Stamp> {
     description: digestOfDescription(bug.comments.find(({ number }) => number === 0)?.text ?? ""),
     reporter: login === nobody().login ? "" : digestOf(nameKey(login)),
     row: bug.row?.digest ?? "",
+    reading: bug.row ? digestOfReading(bug) : "",
   };
 }

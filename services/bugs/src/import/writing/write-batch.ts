@@ -50,9 +50,10 @@ function countNew(counts: ImportCounts, bugs: ForeignBug[]): void {
   });
 }
 
-/** A table may have no times, so its rows are always compared. */
+/** A table may have no times, so its rows are compared by what they hold. */
 function mayHaveNews({ imported }: Origin, bug: ForeignBug): boolean {
-  if (!imported || bug.extent === "part" || bug.row) return true;
+  if (!imported || bug.extent === "part") return true;
+  if (bug.row) return stampOf(bug).reading !== imported.reading;
   return bug.plain.updatedAt > imported.updatedAt || stampOf(bug).parts > (imported.parts ?? 0);
 }
 
