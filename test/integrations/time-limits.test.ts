@@ -1,9 +1,13 @@
 import { once } from "node:events";
+import { existsSync } from "node:fs";
 import { createServer } from "node:net";
+import { join } from "node:path";
+import { ops } from "@lacewing/contracts";
 import { beforeAll, expect, test } from "vitest";
 import { connectDatabase } from "../../libs/service/src/storage/database.ts";
 import { readMailbox } from "../../services/notifications/src/incoming/read-mailbox.ts";
 import { keepCollectingGarbage } from "../harness/collect-garbage.ts";
+import { startSite, temporaryFolder } from "../harness/index.ts";
 import { endWithFile } from "../harness/leftovers.ts";
 import { ok, startTracker } from "../tracker/tracker.ts";
 
@@ -31,6 +35,15 @@ async function startPeer({ greeting = "", start = "", drip = "" }) {
     server.close();
   });
   return Object.assign(peer, { host: `127.0.0.1:${server.address().port}` });
+}
+
+function startWithChain(chain) {
+  const env = {
+    LACEWING_SIGN_IN_CHAIN: JSON.stringify(chain),
+    LACEWING_SIGN_IN_TIMEOUT_SECONDS: "2",
+    LACEWING_LOG_LEVEL: "silent",
+  };
+  return startSite({ services: ["auth", "gateway"], env });
 }
 
 let site, admin, developer, file, mailbox;
@@ -83,4 +96,48 @@ test("a mailbox that trickles is left in time, and the page says why", async () 
   const reader = readMailbox({ db, settings: site.settings, log: { warn() {} } }, site.settings.imapUrl, 2);
   endWithFile(() => reader.stop().then(() => db.close()));
   await expect.poll(async () => (await ok(admin.get("/mail-addresses"))).mailboxError).toContain("within 2 s");
+});
+
+test.each([
+  ["hangs", {}],
+  [
+    "trickles",
+    { start: "HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nContent-Length: 99999\r\n\r\n", drip: " " },
+  ],
+])("an identity provider that %s is left in time, and asked anew by the next sign-in", async (_name, behaviour) => {
+  const provider = await startPeer(behaviour);
+  const chain = [{ handler: "Keycloak", parameters: { url: `http://${provider.host}` } }, "Standard"];
+  const { operator } = await startWithChain(chain);
+  keepCollectingGarbage(500);
+  for (const count of [1, 2]) {
+    const beginning = operator.client.call(ops.beginProviderSignIn, { provider: "Keycloak" });
+    await expect(beginning).rejects.toMatchObject({ code: "handlerUnavailable" });
+    expect(provider.requests).toBe(count);
+  }
+});
+
+test("a directory that hangs is left in time, and the next handler is asked", async () => {
+  const directory = await startPeer({});
+  const parameters = { host: "127.0.0.1", port: Number(directory.host.split(":")[1]), searchBase: "dc=test" };
+  const { api, admin: account } = await startWithChain([{ handler: "LDAP", parameters }, "Standard"]);
+  keepCollectingGarbage(500);
+  const before = directory.requests;
+  await ok(api().post("/sessions", { login: account.login, password: account.password }));
+  expect(directory.requests).toBe(before + 1);
+  await expect.poll(() => directory.sockets.size).toBe(0);
+});
+
+test("an extension that never answers is left in time, and the mail leaves", async () => {
+  const asked = join(temporaryFolder(), "asked");
+  const hanging = `import { writeFileSync } from "node:fs";
+    export default { beforeMail: () => new Promise(() => writeFileSync(${JSON.stringify(asked)}, "")) };`;
+  const tracker = await startTracker({
+    services: ["auth", "bugs", "notifications", "gateway"],
+    env: { LACEWING_LOG_LEVEL: "silent" },
+    files: { "extensions/hanging/index.mjs": hanging },
+  });
+  keepCollectingGarbage();
+  await tracker.file(tracker.developer, { cc: ["pat"] });
+  await tracker.site.mail.waitFor(({ recipients }) => recipients.includes("pat@example.test"));
+  expect(existsSync(asked)).toBe(true);
 });

@@ -3,8 +3,8 @@ import type { CloudEvent } from "@lacewing/contracts";
 import type { Bus } from "@lacewing/service";
 
 /** Each round costs a write to every stream. With many streams, events therefore gather for longer between rounds. */
-const PAUSE_MS_PER_STREAM = 0.75;
-const LONGEST_PAUSE_MS = 2_000;
+const PAUSE_MS_PER_STREAM = 1.5;
+const LONGEST_PAUSE_MS = 3_000;
 
 /** Tells all of a gateway's streams at the same moment that there are new events, so that they read them together. */
 export interface EventNews {
