@@ -91,6 +91,12 @@ test("readers who share a stream's work each get exactly what they get alone", a
     else await ok(manager.patch(path, { dependsOn: bugs.slice(0, Math.min(place, edit.links)) }));
   }
 
+  // Of each of these events, people who are not on its bug and have the same role see different things.
+  const moved = await file(manager, { product: "LAB", fields: { formula: "NaCl" } });
+  await ok(manager.patch(`/bugs/${moved.id}`, { product: "WEB" }));
+  const olives = await file(other, { private: true });
+  await ok(manager.patch(`/bugs/${moved.id}`, { dependsOn: [olives.id] }));
+
   const people = [customer, other, partner, insider, developer, manager, admin];
   const identities = people.map(({ id }) => site.operator.client.call(ops.actFor, { person: id }));
   const tokens = (await Promise.all(identities)).map(({ token }) => token);
