@@ -15,6 +15,8 @@ const ordinary = fill(
   "1. Open **the page** at https://example.test/a\n2. Press `Save`, as in WEB-1, and wait for it.\n\n",
 );
 
+const longAddresses = numbered(1_000, (index) => `https://example.test/${index}/${"x".repeat(3_900)}`);
+
 const filing = (values) => (person) => person.post("/bugs", { product: "WEB", summary: "Costly", ...values });
 const searching = (q) => (person) => person.get(`/bugs?${new URLSearchParams({ q })}`);
 const page = (path) => (person) => person.page(path);
@@ -26,15 +28,27 @@ const rest =
     );
 
 /** Files a bug with these comments, and then views it. */
-function viewing(texts) {
+function viewing(texts, values = {}) {
   let key;
   return {
     status: 200,
     async prepare(person) {
-      ({ key } = await must(filing({})(person)));
+      ({ key } = await must(filing(values)(person)));
       for (const text of texts) await must(person.post(`/bugs/${key}/comments`, { text }));
     },
     send: (person) => person.page(`/bugs/${key}`),
+  };
+}
+
+/** Attaches these bytes, and then gets the path that `pathOf` gives for the attachment's id. */
+function attaching(bytes, pathOf) {
+  let id;
+  return {
+    status: 200,
+    async prepare(person) {
+      ({ id } = await must(person.post("/bugs/1/attachments?filename=a.patch&contentType=text/plain", bytes)));
+    },
+    send: (person) => person.page(pathOf(id)),
   };
 }
 
@@ -54,7 +68,7 @@ export const costlyRequests = {
   "a list of 1,000 bugs": answered(filing({ related: numbered(1_000, () => 1) }), 201),
   "a field's name with 200,000 accents": refused(filing({ [`a${"\u0301\u0316".repeat(1e5)}`]: 1 })),
   "JSON with 500,000 names": refused(filing(Object.fromEntries(numbered(500_000, (index) => [word(index), 1]))), 413),
-  "JSON with 45,000 names": refused(filing(Object.fromEntries(numbered(45_000, (index) => [word(index), 1])))),
+  "JSON with 19,000 names": refused(filing(Object.fromEntries(numbered(19_000, (index) => [word(index), 1])))),
   "JSON nested a million deep": refused((person) => person.post("/bugs", "[".repeat(1e6) + "]".repeat(1e6)), 413),
   "a form with 10,000 inputs": refused((person) =>
     person.submit("/bugs/new", [["product", "WEB"], ...numbered(9_999, (index) => [word(index), "a"])]),
@@ -80,6 +94,29 @@ export const costlyRequests = {
   "a comment of addresses within addresses": viewing([fill("//a.b/,http://")]),
   "a page of 200 comments with wide tables": viewing(numbered(200, () => wideTables.slice(0, 2_900))),
   "a page of the longest ordinary comments": viewing(numbered(4, () => ordinary)),
+  "a bug with 500 attachments": {
+    status: 200,
+    async prepare(person) {
+      for (let count = 0; count < 500; count++) await must(person.post("/bugs/1/attachments?filename=a.txt", "a"));
+    },
+    send: page("/bugs/1"),
+  },
+  "a bug with 4 MB of addresses": viewing([], { seeAlso: longAddresses }),
+  "a list of bugs with 4 MB of addresses each": {
+    ...answered(searching("summary:addresses")),
+    async prepare(person) {
+      for (let count = 0; count < 8; count++)
+        await must(filing({ summary: "Addresses", seeAlso: longAddresses })(person));
+    },
+  },
+  "an attachment's page, for a text that is no UTF-8": attaching(
+    Buffer.alloc(300_000, 0xe9),
+    (id) => `/attachments/${id}`,
+  ),
+  "an attachment's page, for a patch of empty lines": attaching(Buffer.from(fill("+\n")), (id) => `/attachments/${id}`),
+  "a preview of 3 MB in a form": answered((person) =>
+    person.submit("/bugs/1", { action: "preview", comment: fill("a ", 3e6) }),
+  ),
   "a preview of emphasis": answered((person) => person.submit("/preview", { text: fill("*a* ") })),
   "a phrase of 1,900 words in 99,000": after(
     manyWords,
@@ -106,6 +143,11 @@ export const costlyRequests = {
   "a Bugzilla search with 100,000 spaces": answered(
     page(`/rest/bug?f1=status&o1=anyexact&v1=a${"+".repeat(100_000)}b`),
   ),
+  "a download with 110 kB of parameters": refused(
+    (person) => person.get(`/attachments/${"1".repeat(110_000)}/content`),
+    413,
+  ),
+  "reading a Bugzilla attachment of 90 MB": attaching(Buffer.alloc(90e6, "a"), (id) => `/rest/bug/attachment/${id}`),
   "a Bugzilla attachment of 90 MB": answered(
     rest(
       "/bug/1/attachment",
@@ -117,7 +159,7 @@ export const costlyRequests = {
 
 /** Sent many times at once. */
 export const floods = {
-  "a bug's page": answered(page("/bugs/1")),
+  "a bug's page": answered(page("/bugs/3")),
   "a list": answered(page("/bugs?q=&limit=1000")),
   filing: answered(filing({}), 201),
   "a comment of 20 wide tables": viewing([wideTables]),

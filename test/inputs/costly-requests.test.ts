@@ -1,5 +1,6 @@
 import { beforeAll, expect, test } from "vitest";
 import { costlyRequests } from "../bench/costly-requests.ts";
+import { pagedKeys, search } from "../search/searching.ts";
 import { failure, ok, startTracker } from "../tracker/tracker.ts";
 
 let site, customer, file;
@@ -39,7 +40,7 @@ test("punctuation within a JSON string is not counted as values", async () => {
   expect((await ok(customer.get(`/bugs/${key}`))).description === description).toBe(true);
 });
 
-test("a long attachment in lines of Base64 is stored as it was", async () => {
+test("a long attachment in lines of Base64 is stored and given back as it was", async () => {
   const bytes = Buffer.from(Array.from({ length: 700_001 }, (_, index) => index % 251));
   const data = bytes.toString("base64").replace(/.{75}/g, "$&\r\n");
   const answer = await fetch(`${site.url}/rest/bug/1/attachment?Bugzilla_token=${customer.token}`, {
@@ -48,4 +49,21 @@ test("a long attachment in lines of Base64 is stored as it was", async () => {
   });
   const [id] = (await answer.json()).ids;
   expect((await customer.page(`/attachments/${id}/content`)).bytes.equals(bytes)).toBe(true);
+  const { attachments } = (await customer.page(`/rest/bug/attachment/${id}`)).body;
+  expect(attachments[id].data === bytes.toString("base64")).toBe(true);
 });
+
+test.each(["sort:id", "sort:priority,id"])(
+  "a list by %s ends its page early when bugs hold much text, and loses none",
+  async (order) => {
+    const seeAlso = Array.from({ length: 400 }, (_, index) => `https://example.test/${index}/${"x".repeat(3_900)}`);
+    const keys = [];
+    for (let count = 0; count < 5; count++)
+      keys.push((await file(customer, { seeAlso: count === 1 ? [] : seeAlso })).key);
+    const q = `id:${keys.join()} ${order}`;
+    const first = await ok(search(customer, q));
+    expect(first.items.length).toBeLessThan(4);
+    expect(first.total).toBe(5);
+    expect(await pagedKeys(customer, q, 50)).toEqual(keys);
+  },
+);

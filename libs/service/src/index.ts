@@ -12,7 +12,7 @@ export { guardedRequest } from "./http/guarded-request.ts";
 export { healthRoutes, listen } from "./http/listen.ts";
 export { createKeyedQueue, type KeyedQueue } from "./keyed-queue.ts";
 export { connectOperator, type Operator } from "./operator.ts";
-export { forEachPaced, type Pace, pacer } from "./pacer.ts";
+export { forEachPaced, type Pace, pacer, withPauses } from "./pacer.ts";
 export { type Repeating, repeat } from "./repeat.ts";
 export { type RunningService, type Runtime, runService } from "./run-service.ts";
 export { findInSlices, MOST_IN_QUERY, slicesOf } from "./slices.ts";

@@ -3,15 +3,30 @@ import { setImmediate as nextTurnOfLoop, setTimeout as sleep } from "node:timers
 const SLICE_MS = 15;
 const LONGEST_PAUSE_MS = 50;
 
-let lastPause: Promise<void> = Promise.resolve();
+let lastPause: Promise<unknown> = Promise.resolve();
 
 /** It begins after the slice that follows the pause before it, so several computations cannot fill each other's pauses. */
-function pause(milliseconds: number): Promise<void> {
+function pause(milliseconds: number): Promise<unknown> {
   lastPause = lastPause.then(async () => {
     await nextTurnOfLoop();
     await sleep(milliseconds);
   });
   return lastPause;
+}
+
+/** For a step that cannot be divided, and may take several slices. No other such step comes right before or after it. */
+export function withPauses<Result>(step: () => Result): Promise<Result> {
+  const result = lastPause.then(async () => {
+    await nextTurnOfLoop();
+    const beganAt = performance.now();
+    try {
+      return step();
+    } finally {
+      await sleep(Math.min((performance.now() - beganAt) / 2, LONGEST_PAUSE_MS));
+    }
+  });
+  lastPause = Promise.allSettled([result]);
+  return result;
 }
 
 /** Runs one step of a long computation. */

@@ -7,6 +7,7 @@ import {
   type Operation,
   type OutputOf,
   runtimeOperations,
+  tooLarge,
   unavailable,
 } from "@lacewing/contracts";
 import type { NatsConnection } from "@nats-io/transport-node";
@@ -37,6 +38,9 @@ export interface Client {
   download<Op extends Operation>(op: Op, input: InputOf<Op>, as?: CallOptions): Promise<Download & { body: Readable }>;
 }
 
+/** A stream's input travels in a header, and a service takes 128 kB of those. */
+const LARGEST_ENVELOPE = 120_000;
+
 function envelopeOf(input: unknown, as: CallOptions): RequestEnvelope {
   const { token, address } = typeof as === "object" ? as : { token: as, address: undefined };
   return { input, token, address, traceparent: currentTrace() };
@@ -57,9 +61,11 @@ export function createClient(nats: NatsConnection, isConnected: () => boolean): 
   const call: Client["call"] = async (op, input, as) => JSON.parse((await callForJson(op, input, as)).toString());
 
   async function stream(op: Operation, input: unknown, as: CallOptions, body?: Readable): Promise<IncomingMessage> {
+    const envelope = toHeader(envelopeOf(input, as));
+    if (envelope.length > LARGEST_ENVELOPE) throw tooLarge("requestTooLarge");
     const broken = new Promise<never>((_, reject) => body?.once("error", reject));
     const { url } = await Promise.race([call(runtimeOperations(op.service).readAddress, {}), broken]);
-    const headers = { [ENVELOPE_HEADER]: toHeader(envelopeOf(input, as)) };
+    const headers = { [ENVELOPE_HEADER]: envelope };
     const outgoing = httpRequest(`${url}/streams/${op.name}`, { method: "POST", headers, agent: false });
     const answered = new Promise<IncomingMessage>((resolve, reject) => {
       outgoing.on("error", () => reject(unavailable("serviceUnavailable", { service: op.service })));

@@ -37,9 +37,9 @@ export const Attachments = defineModel<Attachment>("attachments", {
 });
 
 /** A bug's attachments that the caller may see, oldest first. */
-export function findAttachments(db: Database, caller: Caller, bug: BugRecord): Promise<Attachment[]> {
+export function findAttachments(db: Database, caller: Caller, bug: BugRecord, ids?: number[]): Promise<Attachment[]> {
   return Attachments(db)
-    .find({ bug: bug.id, ...visibleParts(caller, bug.product) })
+    .find({ bug: bug.id, ...(ids && { _id: { $in: ids } }), ...visibleParts(caller, bug.product) })
     .sort({ _id: 1 })
     .lean();
 }

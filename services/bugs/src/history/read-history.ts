@@ -74,9 +74,10 @@ export async function readEntries(
 }
 
 export async function showEntries(db: Database, actor: Actor, bug: BugRecord, entries: Entry[]): Promise<EntryView[]> {
+  const attached = entries.flatMap(({ attachment }) => attachment ?? []);
   const [links, attachments] = await Promise.all([
     findLinks(db, actor, linksOfEntries(actor.catalog, entries)),
-    entries.some(({ attachment }) => attachment !== null) ? findAttachments(db, actor.caller, bug) : [],
+    attached.length > 0 ? findAttachments(db, actor.caller, bug, attached) : [],
   ]);
   return presentEntries(actor, bug, entries, { links, attachments });
 }

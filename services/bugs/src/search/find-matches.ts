@@ -30,6 +30,7 @@ export async function* scanMatches(
   for await (const batch of inBatches(rows, plan.batchSize)) yield plan.confirm ? plan.confirm(batch) : batch;
 }
 
+/** A page ends early when its bugs hold much text. */
 export async function findPage(
   db: Database,
   plan: Plan,
@@ -39,20 +40,24 @@ export async function findPage(
   const { sort, asked, visible } = plan;
   const after = afterCursor(sort, cursor);
   if (!plan.confirm && Object.keys(sort.computed).length === 0) {
-    const found = await readRecords(db, { $and: [asked, visible, after] }, properties, {
-      sort: sort.order,
-      limit: limit + 1,
-    });
-    const last = found.length > limit && found[limit - 1];
-    return { items: found.slice(0, limit), next: last ? cursorAt(sort, { ...last, _id: last.id }) : null };
+    const filter = { $and: [asked, visible, after] };
+    const { records, isCut } = await readRecords(db, filter, properties, { sort: sort.order, limit: limit + 1 });
+    const items = records.slice(0, limit);
+    const last = (isCut || records.length > limit) && items.at(-1);
+    return { items, next: last ? cursorAt(sort, { ...last, _id: last.id }) : null };
   }
 
   const rows: Row[] = [];
   for await (const batch of scanMatches(db, plan, after, limit + 1)) if (rows.push(...batch) > limit) break;
-  const ids = rows.slice(0, limit).map(({ id }) => id);
-  const found = new Map(
-    (await readRecords(db, { _id: { $in: ids }, ...visible }, properties, { limit })).map((bug) => [bug.id, bug]),
-  );
-  const last = rows.length > limit && rows[limit - 1];
-  return { items: ids.flatMap((id) => found.get(id) ?? []), next: last ? cursorAt(sort, last) : null };
+  let ids = rows.slice(0, limit).map(({ id }) => id);
+  for (;;) {
+    const { records, isCut } = await readRecords(db, { _id: { $in: ids }, ...visible }, properties, { limit });
+    if (!isCut) {
+      const found = new Map(records.map((bug) => [bug.id, bug]));
+      const last = rows.length > ids.length && rows[ids.length - 1];
+      return { items: ids.flatMap((id) => found.get(id) ?? []), next: last ? cursorAt(sort, last) : null };
+    }
+    // They come in no order, so those that fitted need not be the first.
+    ids = ids.slice(0, Math.min(records.length, Math.ceil(ids.length / 2)));
+  }
 }

@@ -46,5 +46,5 @@ export async function previewComment(page: Page): Promise<void> {
   page.requireSignIn();
   const text = page.form.text("text");
   if (text.length > limits.text) throw invalid("tooLong", { field: "comment", limit: limits.text });
-  await page.render("bug/preview", { previewHtml: (await Display.of(page)).comment(text, "markdown") });
+  await page.render("bug/preview", { previewHtml: await (await Display.of(page)).preview(text) });
 }

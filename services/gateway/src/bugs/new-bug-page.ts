@@ -44,7 +44,7 @@ export async function showNewBug(page: Page): Promise<void> {
     otherProducts: open.length > 1,
     summary: textOf("summary"),
     description: textOf("description"),
-    previewHtml: form.text("action") === "preview" ? display.comment(form.text("description"), "markdown") : null,
+    previewHtml: form.text("action") === "preview" ? await display.preview(form.text("description")) : null,
     inputs: fields.filter(({ field }) => isProminent(field)).map(({ input }) => input),
     moreInputs: fields.filter(({ field }) => !isProminent(field)).map(({ input }) => input),
     canAttach: can.attach,

@@ -4,11 +4,16 @@ import type { Display, Shown } from "../fields/display.ts";
 import { isShownInline } from "../visits/send-download.ts";
 
 const UNITS = ["byte", "kilobyte", "megabyte", "gigabyte"];
+/** Making one takes far longer than using it, and a bug can have thousands of attachments. */
+const sizeFormats = new Map<string, Intl.NumberFormat>();
 
 function sizeText(language: string, bytes: number): string {
   const power = Math.min(UNITS.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
   const format = { style: "unit", unit: UNITS[power], unitDisplay: power === 0 ? "long" : "short" } as const;
-  return (bytes / 1_024 ** power).toLocaleString(language, { ...format, maximumFractionDigits: 1 });
+  const key = `${language} ${power}`;
+  const sizeFormat = sizeFormats.get(key) ?? new Intl.NumberFormat(language, { ...format, maximumFractionDigits: 1 });
+  sizeFormats.set(key, sizeFormat);
+  return sizeFormat.format(bytes / 1_024 ** power);
 }
 
 export function attachmentItem(display: Display, attachment: AttachmentView): ViewData {
@@ -73,6 +78,7 @@ export async function entryItems(
   entries: EntryView[],
 ): Promise<ViewData[]> {
   const items: ViewData[] = [];
-  for (const entry of entries) items.push(await display.paced(() => entryItem(display, bug, entry)));
+  for (const entry of entries)
+    items.push(await display.paced(entry.comment?.text ?? "", () => entryItem(display, bug, entry)));
   return items;
 }

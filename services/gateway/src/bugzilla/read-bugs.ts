@@ -1,4 +1,3 @@
-import { buffer } from "node:stream/consumers";
 import {
   type AttachmentView,
   type BugDetail,
@@ -19,7 +18,9 @@ import {
   wellKnown,
 } from "@lacewing/contracts";
 import { printQuery } from "@lacewing/query";
+import { pacer } from "@lacewing/service";
 import { numberFor, personDetail, type RestCall, type RestMethod, restNameOf, toSeconds } from "./rest-call.ts";
+import { Base64Content } from "./send-answer.ts";
 import { toQuery } from "./to-query.ts";
 
 /** Bugzilla's own ceiling on a search. */
@@ -132,6 +133,7 @@ export const searchBugs: RestMethod = async (call) => {
   const { root, sort } = toQuery({ ...call, caller: visit.caller }, parameters);
   const q = printQuery({ root, sort: sort.length > 0 ? sort : [{ name: "id", descending: false }] });
   const bugs: object[] = [];
+  const pace = pacer();
   let [seen, cursor]: [number, string | undefined] = [0, undefined];
   do {
     const found: BugList = await visit.call(ops.searchBugs, {
@@ -140,7 +142,7 @@ export const searchBugs: RestMethod = async (call) => {
       limit: Math.min(limits.page, offset + limit - seen),
       count: "none",
     });
-    for (const bug of found.items) if (seen++ >= offset) bugs.push(restBug(call, bug));
+    for (const bug of found.items) if (seen++ >= offset) bugs.push(await pace(() => restBug(call, bug)));
     cursor = found.next ?? undefined;
   } while (cursor && bugs.length < limit);
   return { bugs };
@@ -248,8 +250,8 @@ export const getHistory: RestMethod = async (call) => {
 async function restAttachment({ visit, parameters }: RestCall, file: AttachmentView): Promise<object> {
   const content =
     file.hasContent && parameters.wants("data")
-      ? await buffer((await visit.download(ops.downloadAttachment, { attachment: file.id })).body)
-      : "";
+      ? await (await visit.download(ops.downloadAttachment, { attachment: file.id })).body.toArray()
+      : [];
   return parameters.pick({
     ...{
       id: file.id,
@@ -270,7 +272,7 @@ async function restAttachment({ visit, parameters }: RestCall, file: AttachmentV
       last_change_time: toSeconds(file.createdAt),
       flags: restFlags(file.flags, file.createdAt),
     },
-    data: content.toString("base64"),
+    data: new Base64Content(content),
   });
 }
 

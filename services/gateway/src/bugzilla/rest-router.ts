@@ -7,6 +7,7 @@ import { Visit } from "../visits/visit.ts";
 import { RestParameters } from "./rest-call.ts";
 import { restError } from "./rest-errors.ts";
 import { findRestRoute } from "./rest-routes.ts";
+import { sendAnswer } from "./send-answer.ts";
 import { isValidLogin, logIn } from "./users.ts";
 
 const KEYS = ["Bugzilla_api_key", "api_key"];
@@ -101,7 +102,7 @@ export function restRouter(gateway: Gateway): Router {
       proof = takeCredentials(request, given);
       // A call that ends before it is admitted, as one with a wrong key does, counts too.
       const [status, body] = await answer(visit, given).finally(() => visit.admit());
-      response.status(status).json(body);
+      await sendAnswer(response.status(status), body);
     } catch (error) {
       sendError(visit, error, proof);
     }

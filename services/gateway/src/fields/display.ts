@@ -9,7 +9,7 @@ import {
   type TextFormat,
   wellKnown,
 } from "@lacewing/contracts";
-import { pacer } from "@lacewing/service";
+import { pacer, withPauses } from "@lacewing/service";
 import { type CommentLinks, commentHtml, renderBudget } from "@lacewing/templating";
 import type { Page } from "../pages/page.ts";
 import { type PersonChip, personChip } from "./person-chip.ts";
@@ -26,6 +26,9 @@ export type Shown = { text: string } & (
 );
 
 export type StatusLook = "new" | "open" | "active" | "done" | "verified" | "dropped";
+
+/** Characters. A shorter text's budget keeps its rendering brief. */
+const LONG_TEXT = 8_000;
 
 const looks: Record<string, StatusLook> = {
   [wellKnown.unconfirmed]: "new",
@@ -148,8 +151,13 @@ export class Display {
   }
 
   /** For each of a page's comments. Many long ones take a while to render, during which other requests get through. */
-  paced<Result>(render: () => Result): Promise<Result> {
-    return this.page.inTurn(() => this.pace(render));
+  paced<Result>(text: string, render: () => Result): Promise<Result> {
+    return this.page.inTurn(() => (text.length > LONG_TEXT ? withPauses(render) : this.pace(render)));
+  }
+
+  /** Safe HTML for a text that has not been saved. */
+  preview(text: string): Promise<string> {
+    return this.paced(text, () => this.comment(text, "markdown"));
   }
 
   /** Safe HTML. A key becomes a link only when its product is one that the person may see. */

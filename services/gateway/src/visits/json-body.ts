@@ -5,8 +5,8 @@ import express, { type Request, type Response } from "express";
 import iconv from "iconv-lite";
 
 export const JSON_BYTES = 8 * 2 ** 20;
-/** Parsing, checking and passing on a value takes far longer than a byte of text. The fullest request has a tenth. */
-const MOST_VALUES = 50_000;
+/** Parsing, checking and passing on a value takes far longer than a byte of text. */
+const MOST_VALUES = 20_000;
 const DEEPEST = 100;
 
 /** The index of the quote that closes the string which opens at `start`. */
