@@ -6,6 +6,7 @@ import {
   cachedCatalog,
   cachedDirectory,
   createKeyedQueue,
+  handle,
   handleDownload,
   type RunningService,
   type Runtime,
@@ -19,6 +20,7 @@ import { commentHandlers } from "./comments/comment-handlers.ts";
 import { repositoryHandlers } from "./commits/repository-handlers.ts";
 import { editingHandlers } from "./editing/editing-handlers.ts";
 import { eventHandlers } from "./events/list-events.ts";
+import { readBugOfEvent } from "./events/read-bug-of-event.ts";
 import { withExtensionFields } from "./extensions/extension-fields.ts";
 import { extensionStorageHandlers } from "./extensions/extension-storage.ts";
 import { fieldHandlers } from "./fields/field-handlers.ts";
@@ -76,6 +78,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
       ...attachmentHandlers,
       ...searchHandlers,
       ...eventHandlers,
+      handle(ops.readBugOfEvent, readBugOfEvent),
       ...importHandlers,
       ...stagedImportHandlers,
       handleDownload(ops.exportSite, exportSite),

@@ -10,7 +10,7 @@ import {
   isProblem,
   ops,
 } from "@lacewing/contracts";
-import { StartError } from "@lacewing/service/boot";
+import { removeAtExit, StartError } from "@lacewing/service/boot";
 import { asOperator, type Operating } from "../installation/as-operator.ts";
 import { writeOutput } from "../write-output.ts";
 import { askAboutUnclear } from "./ask-about-unclear.ts";
@@ -74,6 +74,7 @@ export function runImport(paths: string[], options: Options): Promise<void> {
   return asOperator(async (operating) => {
     const { words } = operating;
     const folder = await mkdtemp(join(tmpdir(), "lacewing-fetched-"));
+    const release = removeAtExit(folder);
     const notes: ImportNote[] = [];
     let result: ImportResult;
     try {
@@ -89,6 +90,7 @@ export function runImport(paths: string[], options: Options): Promise<void> {
       throw error;
     } finally {
       await rm(folder, { recursive: true, force: true });
+      release();
     }
     const { counts } = result;
     notes.push(...result.notes);

@@ -1,7 +1,6 @@
 import { importProgressSubject, ops } from "@lacewing/contracts";
 import { type Handler, handle, handleDownload } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
-import { readBugOfEvent } from "../portable/read-bug-of-event.ts";
 import { fetchBugzilla } from "./fetch-bugzilla.ts";
 import { readArchive } from "./reading/read-archive.ts";
 import { runImport } from "./run-import.ts";
@@ -21,5 +20,4 @@ export const importHandlers: Handler<Needs>[] = [
   }),
 
   handleDownload(ops.fetchBugzilla, fetchBugzilla),
-  handle(ops.readBugOfEvent, readBugOfEvent),
 ];

@@ -3,12 +3,14 @@ import { appendFileSync, createReadStream, rmSync } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { removeAtExit } from "@lacewing/service";
 
 const IN_MEMORY_BYTES = 1_024 * 1_024;
 
 export async function inScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
   const folder = await mkdtemp(join(tmpdir(), "lacewing-import-"));
-  return work(folder).finally(() => rm(folder, { recursive: true, force: true }));
+  const release = removeAtExit(folder);
+  return work(folder).finally(() => rm(folder, { recursive: true, force: true }).finally(release));
 }
 
 /** Holds bytes until they are needed: in memory while it is small, and beyond that in a file. */
