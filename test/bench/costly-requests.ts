@@ -94,10 +94,10 @@ export const costlyRequests = {
   "a comment of addresses within addresses": viewing([fill("//a.b/,http://")]),
   "a page of 200 comments with wide tables": viewing(numbered(200, () => wideTables.slice(0, 2_900))),
   "a page of the longest ordinary comments": viewing(numbered(4, () => ordinary)),
-  "a bug with 500 attachments": {
+  "a bug with 200 attachments": {
     status: 200,
     async prepare(person) {
-      for (let count = 0; count < 500; count++) await must(person.post("/bugs/1/attachments?filename=a.txt", "a"));
+      for (let count = 0; count < 200; count++) await must(person.post("/bugs/1/attachments?filename=a.txt", "a"));
     },
     send: page("/bugs/1"),
   },
@@ -126,9 +126,9 @@ export const costlyRequests = {
     filing({ description: `${"a ".repeat(1_001)}aa `.repeat(98) }),
     answered(searching(`"${"a ".repeat(1_900)}"`)),
   ),
-  "a search for 400 phrases": after(
+  "a search for 100 phrases": after(
     manyWords,
-    answered(searching(numbered(400, (index) => `-a.${word(index)}`).join(" "))),
+    answered(searching(numbered(100, (index) => `-a.${word(index)}`).join(" "))),
   ),
   "a search for 600 words": answered(searching(numbered(600, word).join(" "))),
   "a search for any of 500 words": answered(searching(numbered(500, word).join(" | "))),

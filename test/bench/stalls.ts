@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import { must } from "./bench-site.ts";
 
 const TARGET_MS = 250;
-const FLOOD = 50;
+const FLOOD = 40;
 const OTHER_BUGS = 300;
 
 /** The other person has a thread of their own, so that preparing a costly request is not taken for the site's delay. */

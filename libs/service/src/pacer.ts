@@ -1,7 +1,7 @@
 import { setImmediate as nextTurnOfLoop, setTimeout as sleep } from "node:timers/promises";
 
 const SLICE_MS = 15;
-const LONGEST_PAUSE_MS = 50;
+const LONGEST_PAUSE_MS = 120;
 
 let lastPause: Promise<unknown> = Promise.resolve();
 
@@ -22,7 +22,7 @@ export function withPauses<Result>(step: () => Result): Promise<Result> {
     try {
       return step();
     } finally {
-      await sleep(Math.min((performance.now() - beganAt) / 2, LONGEST_PAUSE_MS));
+      await sleep(Math.min(performance.now() - beganAt, LONGEST_PAUSE_MS));
     }
   });
   lastPause = Promise.allSettled([result]);

@@ -70,6 +70,7 @@ test.each([
   ["quotations nested too deeply to be drawn", `${">".repeat(150)} the words within`],
   ["lists nested too deeply to be drawn", `${"- ".repeat(60)}the words within`],
   ["lines that continue many quotations", `${">".repeat(90)}a\n${"a\n".repeat(90_000)}`],
+  ["more than can be stored", "a ".repeat(250_000)],
   ["brackets that never close", "![".repeat(90_000)],
 ])("%s: the text is shown as it was typed", (_name, text) => {
   expect(commentHtml(text, "markdown", links) === plainly(text)).toBe(true);

@@ -1,4 +1,5 @@
 // Rendering is counted in steps, not timed, so that a text looks the same on every machine and at every view.
+import { limits } from "@lacewing/contracts";
 
 /** What each kind of work costs. A step takes about as long as trying Markdown's rules at one place. */
 export const costs = {
@@ -42,6 +43,8 @@ export function giveUp(): never {
 
 /** What `render` gives, or undefined when it needs more steps than `text` is allowed. */
 export function withinBudget(budget: RenderBudget, text: string, render: () => string): string | undefined {
+  // No stored text is this long, but a form's can be. A character takes at most two units.
+  if (text.length > 2 * limits.text) return undefined;
   const own = OWN.steps + OWN.perCharacter * text.length;
   const densest = DENSEST.steps + DENSEST.perCharacter * text.length;
   const allowed = Math.min(MOST_FOR_A_TEXT, densest, own + budget.shared);
