@@ -34,18 +34,30 @@ test("a comment past the budget is on its page whole, and the one after it is re
   expect(body.length).toBeLessThan(100_000);
 });
 
+test("a long comment is rendered whole, on its page and as a preview", async () => {
+  const text = "- **Step**, as in WEB-1\n".repeat(3_000);
+  const { key } = await file(customer, { description: text });
+  for (const { body } of [await customer.page(`/bugs/${key}`), await customer.submit("/preview", { text })]) {
+    expect(body.match(/<li><strong>Step<\/strong>, as in <a href="\/bugs\/WEB-1">/g)).toHaveLength(3_000);
+  }
+});
+
 test("punctuation within a JSON string is not counted as values", async () => {
   const description = '[{\\",'.repeat(39_000);
   const { key } = await file(customer, { description });
   expect((await ok(customer.get(`/bugs/${key}`))).description === description).toBe(true);
 });
 
-test("a long attachment in lines of Base64 is stored and given back as it was", async () => {
+test.each([
+  ["in one line", "$&", {}],
+  ["in many lines", "$&\r\n", {}],
+  ["after another property of its name", "$&", { other: { data: "AAAA" } }],
+])("a long attachment in Base64 %s is stored and given back as it was", async (_name, line, before) => {
   const bytes = Buffer.from(Array.from({ length: 700_001 }, (_, index) => index % 251));
-  const data = bytes.toString("base64").replace(/.{75}/g, "$&\r\n");
+  const data = bytes.toString("base64").replace(/.{75}/g, line);
   const answer = await fetch(`${site.url}/rest/bug/1/attachment?Bugzilla_token=${customer.token}`, {
     method: "POST",
-    body: JSON.stringify({ file_name: "a.bin", content_type: "application/octet-stream", data }),
+    body: JSON.stringify({ ...before, file_name: "a.bin", content_type: "application/octet-stream", data }),
   });
   const [id] = (await answer.json()).ids;
   expect((await customer.page(`/attachments/${id}/content`)).bytes.equals(bytes)).toBe(true);

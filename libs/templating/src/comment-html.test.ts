@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { commentHtml } from "./comment-html.ts";
+import { meteredMarkdown, renderInPieces } from "./metered-markdown.ts";
 import { renderBudget } from "./render-budget.ts";
 
 const links = {
@@ -103,4 +104,32 @@ test("the costly texts of a page share a budget, and leave the ordinary ones the
   expect(isTable.slice(0, 20)).not.toContain(false);
   expect(isTable.slice(50)).not.toContain(true);
   expect(commentHtml(report.repeat(100), "markdown", links, budget)).toContain("<h2>");
+});
+
+test("a text that is rendered in pieces comes out as it does in one", () => {
+  const markdown = meteredMarkdown();
+  const lines = [
+    "- a",
+    "  - b",
+    "",
+    "> q",
+    "1. [r] x",
+    "[r]: /to",
+    "|a|b|",
+    "|-|-|",
+    "```",
+    "# h\r",
+    "\0",
+    "a".repeat(9_000),
+  ];
+  let mostPieces = 0;
+  fc.assert(
+    fc.property(fc.array(fc.constantFrom(...lines), { maxLength: 60, size: "max" }), (parts) => {
+      const pieces = [...renderInPieces(markdown, parts.join("\n"), {})];
+      mostPieces = Math.max(mostPieces, pieces.length);
+      expect(pieces.join("") === markdown.render(parts.join("\n"))).toBe(true);
+    }),
+    { seed: 3, numRuns: 1_000 },
+  );
+  expect(mostPieces).toBeGreaterThan(3);
 });

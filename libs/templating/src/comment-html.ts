@@ -1,6 +1,6 @@
 import type { TextFormat } from "@lacewing/contracts";
 import type { Token } from "markdown-it";
-import { meteredMarkdown } from "./metered-markdown.ts";
+import { meteredMarkdown, renderInPieces } from "./metered-markdown.ts";
 import { costs, type RenderBudget, renderBudget, spend, withinBudget } from "./render-budget.ts";
 
 /** What a reader's links lead to. Each answers an address, or nothing to leave the text as it is. */
@@ -82,6 +82,22 @@ function plainHtml(text: string, links: CommentLinks): string {
   return `<div class="plain">${html}${linkReferences(text.slice(done), links)}</div>`;
 }
 
+function* htmlPieces(text: string, format: TextFormat, links: CommentLinks): Generator<string> {
+  if (format === "plain") yield plainHtml(text.trimEnd(), links);
+  else yield* renderInPieces(markdown, text, { links, inLink: false } satisfies Rendering);
+}
+
+/** `commentHtml` for a long text. It yields wherever its caller can pause. */
+export function* commentHtmlInSteps(
+  text: string,
+  format: TextFormat,
+  links: CommentLinks,
+  budget: RenderBudget,
+): Generator<void, string> {
+  const html = yield* withinBudget(budget, text, htmlPieces(text, format, links));
+  return html ?? `<div class="plain">${escapeHtml(text.trimEnd())}</div>`;
+}
+
 /**
  * A comment as HTML. Nothing in `text` can become a tag, an attribute or a script. One that is too costly to render is
  * shown as it was typed, whole and without links. The texts of one page share a `budget`.
@@ -92,10 +108,9 @@ export function commentHtml(
   links: CommentLinks,
   budget: RenderBudget = renderBudget(),
 ): string {
-  const html = withinBudget(budget, text, () =>
-    format === "plain"
-      ? plainHtml(text.trimEnd(), links)
-      : markdown.render(text, { links, inLink: false } satisfies Rendering),
-  );
-  return html ?? `<div class="plain">${escapeHtml(text.trimEnd())}</div>`;
+  const steps = commentHtmlInSteps(text, format, links, budget);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
 }

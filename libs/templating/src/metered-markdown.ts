@@ -1,4 +1,10 @@
-import MarkdownIt, { type MarkdownIt as Markdown, type StateBlock, type StateInline } from "markdown-it";
+import MarkdownIt, {
+  type Env,
+  type MarkdownIt as Markdown,
+  type StateBlock,
+  type StateInline,
+  type Token,
+} from "markdown-it";
 import { costs, giveUp, spend } from "./render-budget.ts";
 
 /** Markdown-it leaves out whatever is nested deeper than its own limit, so ours has to come first. */
@@ -68,4 +74,30 @@ export function meteredMarkdown(): Markdown {
   meterInlines(markdown);
   meterLinks(markdown);
   return markdown;
+}
+
+const CHARACTERS_PER_PIECE = 16_000;
+/** A table's cells take time even when they are empty. */
+const CHARACTERS_PER_TOKEN = 4;
+
+/** Together, the pieces are what `markdown.render` gives. The first is empty, and finds the blocks. */
+export function* renderInPieces(markdown: Markdown, text: string, env: Env): Generator<string> {
+  const blocks: Token[] = [];
+  markdown.block.parse(text.replace(/\r\n?/g, "\n").replaceAll("\0", "\ufffd"), markdown, env, blocks);
+  yield "";
+
+  let start = 0;
+  let characters = 0;
+  for (const [index, token] of blocks.entries()) {
+    characters += token.content.length + CHARACTERS_PER_TOKEN;
+    // How any other token is written can depend on the one beside it.
+    const endsBlock = token.nesting === -1 && !token.hidden;
+    if (index < blocks.length - 1 && !(endsBlock && characters > CHARACTERS_PER_PIECE)) continue;
+    const state = new markdown.core.State("", markdown, env);
+    state.tokens = blocks.slice(start, index + 1);
+    markdown.core.process(state);
+    yield markdown.renderer.render(state.tokens, markdown.options, env);
+    start = index + 1;
+    characters = 0;
+  }
 }

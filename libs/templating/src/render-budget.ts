@@ -28,7 +28,7 @@ export function renderBudget(): RenderBudget {
 
 class OverBudget extends Error {}
 
-/** Of the text being rendered. Rendering never waits, so there is only one at a time. */
+/** Of the text of which a piece is being rendered. A piece never waits, so there is only one at a time. */
 let stepsLeft = Number.POSITIVE_INFINITY;
 
 /** Called before a piece of work. It ends the rendering when the work does not fit. */
@@ -41,22 +41,40 @@ export function giveUp(): never {
   throw new OverBudget();
 }
 
-/** What `render` gives, or undefined when it needs more steps than `text` is allowed. */
-export function withinBudget(budget: RenderBudget, text: string, render: () => string): string | undefined {
+/** Yields after each of the pieces. Gives their text, or undefined when they need more steps than `text` is allowed. */
+export function* withinBudget(
+  budget: RenderBudget,
+  text: string,
+  pieces: Iterator<string>,
+): Generator<void, string | undefined> {
   // No stored text is this long, but a form's can be. A character takes at most two units.
   if (text.length > 2 * limits.text) return undefined;
   const own = OWN.steps + OWN.perCharacter * text.length;
   const densest = DENSEST.steps + DENSEST.perCharacter * text.length;
   const allowed = Math.min(MOST_FOR_A_TEXT, densest, own + budget.shared);
-  stepsLeft = allowed;
+  let left = allowed;
+
+  function nextPiece(): IteratorResult<string> {
+    stepsLeft = left;
+    try {
+      return pieces.next();
+    } finally {
+      left = Math.max(0, stepsLeft);
+      stepsLeft = Number.POSITIVE_INFINITY;
+    }
+  }
+
   try {
-    return render();
+    let html = "";
+    for (let piece = nextPiece(); !piece.done; piece = nextPiece()) {
+      html += piece.value;
+      yield;
+    }
+    return html;
   } catch (error) {
     if (error instanceof OverBudget) return undefined;
     throw error;
   } finally {
-    const spent = allowed - Math.max(0, stepsLeft);
-    budget.shared -= Math.max(0, spent - own);
-    stepsLeft = Number.POSITIVE_INFINITY;
+    budget.shared -= Math.max(0, allowed - left - own);
   }
 }

@@ -88,7 +88,7 @@ export async function showBug(page: Page): Promise<void> {
       usual: catalog.optionsOf("resolution").find(({ isDefault }) => isDefault)?.name,
       duplicate: catalog.option(wellKnown.duplicate)?.name,
     },
-    description: description && (await display.paced(description.text, () => commentItem(display, bug, description))),
+    description: description && (await display.paced(description, () => commentItem(display, bug, description))),
     entries: await entryItems(display, bug, history.items),
     earlier: page.query("after") ? page.url(`/bugs/${bug.key}`) : null,
     later: history.next && page.url(`/bugs/${bug.key}`, { after: history.next }),

@@ -78,7 +78,6 @@ export async function entryItems(
   entries: EntryView[],
 ): Promise<ViewData[]> {
   const items: ViewData[] = [];
-  for (const entry of entries)
-    items.push(await display.paced(entry.comment?.text ?? "", () => entryItem(display, bug, entry)));
+  for (const entry of entries) items.push(await display.paced(entry.comment, () => entryItem(display, bug, entry)));
   return items;
 }

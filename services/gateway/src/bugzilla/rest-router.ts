@@ -4,6 +4,7 @@ import type { Gateway } from "../gateway.ts";
 import { JSON_BYTES, parseJson, receiveBody } from "../visits/json-body.ts";
 import { factsOf } from "../visits/request-facts.ts";
 import { Visit } from "../visits/visit.ts";
+import { parseAttachment } from "./parse-attachment.ts";
 import { RestParameters } from "./rest-call.ts";
 import { restError } from "./rest-errors.ts";
 import { findRestRoute } from "./rest-routes.ts";
@@ -86,7 +87,7 @@ async function readBody(visit: Visit): Promise<object> {
   const isAttachment = request.method === "POST" && /^\/bug\/[^/]+\/attachment\/?$/i.test(request.path);
   const limit = isAttachment ? (gateway.settings.attachmentLimitMb * 1.4 + 1) * 2 ** 20 : JSON_BYTES;
   const body = await receiveBody(request, response, limit);
-  return visit.inTurn(() => parseJson(request, body));
+  return visit.inTurn(() => (isAttachment && body ? parseAttachment(request, body) : parseJson(request, body)));
 }
 
 /** Bugzilla's REST API, as a translation onto our operations. */

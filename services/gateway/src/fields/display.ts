@@ -10,7 +10,7 @@ import {
   wellKnown,
 } from "@lacewing/contracts";
 import { pacer, withPauses } from "@lacewing/service";
-import { type CommentLinks, commentHtml, renderBudget } from "@lacewing/templating";
+import { type CommentLinks, commentHtml, commentHtmlInSteps, renderBudget } from "@lacewing/templating";
 import type { Page } from "../pages/page.ts";
 import { type PersonChip, personChip } from "./person-chip.ts";
 
@@ -24,6 +24,11 @@ export type Shown = { text: string } & (
   | { kind: "priority"; level: number }
   | { kind: "bug"; href: string; summary: string; look: StatusLook }
 );
+
+interface Written {
+  text: string;
+  format: TextFormat;
+}
 
 export type StatusLook = "new" | "open" | "active" | "done" | "verified" | "dropped";
 
@@ -43,6 +48,7 @@ const chips = new WeakMap<DirectoryPerson, PersonChip>();
 export class Display {
   private readonly linked = new Map<number, LinkedBug>();
   private readonly people = new Map<string, PersonChip>();
+  private ahead: (Written & { html: string }) | undefined;
   private readonly pace = pacer();
   private readonly budget = renderBudget();
   private readonly statuses = new Map<string, StatusLook>();
@@ -150,20 +156,30 @@ export class Display {
     return Array.isArray(value) ? value.map((item) => this.item(field, item)) : [this.item(field, value)];
   }
 
-  /** For each of a page's comments. Many long ones take a while to render, during which other requests get through. */
-  paced<Result>(text: string, render: () => Result): Promise<Result> {
-    return this.page.inTurn(() => (text.length > LONG_TEXT ? withPauses(render) : this.pace(render)));
+  /** For each of a page's comments, which `draw` then gets from `comment`. Other requests get through meanwhile. */
+  paced<Result>(written: Written | null | undefined, draw: () => Result): Promise<Result> {
+    return this.page.inTurn(async () => {
+      if (written && written.text.length > LONG_TEXT) await this.renderAhead(written);
+      return this.pace(draw);
+    });
+  }
+
+  private async renderAhead({ text, format }: Written): Promise<void> {
+    const steps = commentHtmlInSteps(text, format, this.links(), this.budget);
+    let step = await withPauses(() => steps.next());
+    while (!step.done) step = await withPauses(() => steps.next());
+    this.ahead = { text, format, html: step.value };
   }
 
   /** Safe HTML for a text that has not been saved. */
   preview(text: string): Promise<string> {
-    return this.paced(text, () => this.comment(text, "markdown"));
+    return this.paced({ text, format: "markdown" }, () => this.comment(text, "markdown"));
   }
 
-  /** Safe HTML. A key becomes a link only when its product is one that the person may see. */
-  comment(text: string, format: TextFormat): string {
+  /** A key becomes a link only when its product is one that the person may see. */
+  private links(): CommentLinks {
     const { page, catalog, directory } = this;
-    const links: CommentLinks = {
+    return {
       bug(reference) {
         const key = /^(.*)-\d+$/.exec(reference)?.[1];
         const product = key && catalog.products.find((each) => each.key === key);
@@ -175,7 +191,13 @@ export class Display {
         return logins.includes(login.toLowerCase()) ? page.url("/bugs", { q: `assignee:${login}` }) : undefined;
       },
     };
-    const html = commentHtml(text, format, links, this.budget);
+  }
+
+  /** Safe HTML. */
+  comment(text: string, format: TextFormat): string {
+    const { page, ahead } = this;
+    const isReady = ahead?.text === text && ahead.format === format;
+    const html = isReady ? ahead.html : commentHtml(text, format, this.links(), this.budget);
     return page.hooks.having("formatComment").reduce((before, extension) => {
       const { hooks, tools } = extension;
       const { answer } = page.hooks.now(extension, "formatComment", () =>

@@ -1,6 +1,7 @@
 import { on } from "node:events";
 import { type Readable, Transform } from "node:stream";
 import { invalid, tooLarge } from "@lacewing/contracts";
+import { pacer } from "@lacewing/service";
 import busboy from "busboy";
 import type { Visit } from "../visits/visit.ts";
 
@@ -55,9 +56,15 @@ export class Form {
 
 /** Parsing a form takes the processor too, so each piece of it waits for its sender's turn. */
 function inTurns(visit: Visit): Transform {
+  const pace = pacer();
   return new Transform({
     transform(chunk, _encoding, passOn) {
-      visit.inTurn(async () => passOn(null, chunk)).catch((error: Error) => this.destroy(error));
+      visit
+        .inTurn(async () => {
+          await pace(() => this.push(chunk));
+          passOn();
+        })
+        .catch((error: Error) => this.destroy(error));
     },
   }).on("error", () => visit.request.destroy());
 }

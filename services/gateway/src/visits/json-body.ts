@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { invalid, tooLarge } from "@lacewing/contracts";
 import { pacer } from "@lacewing/service";
@@ -8,6 +9,7 @@ export const JSON_BYTES = 8 * 2 ** 20;
 /** Parsing, checking and passing on a value takes far longer than a byte of text. */
 const MOST_VALUES = 20_000;
 const DEEPEST = 100;
+const PAUSE_MS = 50;
 
 /** The index of the quote that closes the string which opens at `start`. */
 function endOfString(text: string, start: number): number {
@@ -41,6 +43,8 @@ function checkShape(text: string): void {
 /** Waits for the whole body, whatever its Content-Type says, since `curl -d` gives the wrong one. */
 export async function receiveBody(request: Request, response: Response, limit: number): Promise<Buffer | undefined> {
   await promisify(express.raw({ limit, type: () => true }))(request, response);
+  // Joining the chunks of a large one has just taken a while.
+  if (request.body?.length > JSON_BYTES) await sleep(PAUSE_MS);
   return request.body;
 }
 
