@@ -20,7 +20,7 @@ function meterBlocks({ block }: Markdown): void {
   };
   // With `alt`, it is also tried for each line at which one of these blocks looks ahead.
   const alt = ["paragraph", "reference", "blockquote", "list"];
-  block.ruler.before("table", "meter", tryRules, { alt });
+  block.ruler.before("table", "meter", meterRule(costs.line), { alt });
 }
 
 function meterInlines({ inline }: Markdown): void {
@@ -35,7 +35,7 @@ function meterInlines({ inline }: Markdown): void {
       return super.pushPending();
     }
   };
-  inline.ruler.before("text", "meter", tryRules);
+  inline.ruler.before("text", "meter", meterRule(costs.rule));
   const skipToken = inline.skipToken.bind(inline);
   inline.skipToken = (state) => {
     spend(costs.rule);
@@ -44,9 +44,11 @@ function meterInlines({ inline }: Markdown): void {
 }
 
 /** A rule that matches nothing, and stands before all others. */
-function tryRules(): boolean {
-  spend(costs.rule);
-  return false;
+function meterRule(steps: number): () => boolean {
+  return () => {
+    spend(steps);
+    return false;
+  };
 }
 
 function meterLinks(markdown: Markdown): void {

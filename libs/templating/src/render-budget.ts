@@ -4,12 +4,13 @@ import { limits } from "@lacewing/contracts";
 /** What each kind of work costs. A step takes about as long as trying Markdown's rules at one place. */
 export const costs = {
   rule: 1,
+  line: 3,
   token: 4,
   link: 20,
   characterOfLink: 0.1,
 } as const;
 
-/** What no text may pass. The longest text that can be stored needs about half of it when it is ordinary Markdown. */
+/** What no text may pass. The longest text that can be stored fits when it is ordinary Markdown. */
 const MOST_FOR_A_TEXT = 400_000;
 /** Enough for prose, lists and logs. A text has this whatever else is on its page. */
 const OWN = { steps: 500, perCharacter: 2 };
