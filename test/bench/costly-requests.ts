@@ -126,6 +126,10 @@ export const costlyRequests = {
     filing({ description: `${"a ".repeat(1_001)}aa `.repeat(98) }),
     answered(searching(`"${"a ".repeat(1_900)}"`)),
   ),
+  "a phrase of ligatures that each fold to four words": after(
+    filing({ description: "\ufdfa".repeat(199_000) }),
+    answered(searching("\ufdfa".repeat(1_300))),
+  ),
   "a search for 100 phrases": after(
     manyWords,
     answered(searching(numbered(100, (index) => `-a.${word(index)}`).join(" "))),

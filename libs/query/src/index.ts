@@ -11,5 +11,13 @@ export { parseQuery } from "./syntax/parser.ts";
 export { printQuery, printTerm, quoteValue } from "./syntax/printer.ts";
 export * from "./syntax/tree.ts";
 export { fold } from "./words/fold.ts";
-export { addParts, holdsPhrase, lettersOfPhrase, noLetters, standsIn } from "./words/phrases.ts";
-export { eachIndexKey, eachWord, indexKeys, searchKeys, splitWords } from "./words/split-words.ts";
+export { addParts, lookForPhrase, noLetters } from "./words/phrases.ts";
+export {
+  eachIndexKey,
+  eachWord,
+  holdsPhrase,
+  indexKeys,
+  lettersOfPhrase,
+  searchKeys,
+  splitWords,
+} from "./words/split-words.ts";

@@ -1,5 +1,3 @@
-import { splitWords, type Word } from "./split-words.ts";
-
 /** Words with nothing between them. */
 export interface Letters {
   letters: string;
@@ -8,7 +6,7 @@ export interface Letters {
 }
 
 /** Of a text, in which a phrase's word may begin and end at any part of an identifier. */
-export function addParts(text: Letters, { parts }: Word): void {
+export function addParts(text: Letters, { parts }: { parts: string[] }): void {
   for (const part of parts) {
     text.letters += part;
     text.breaks.push(text.letters.length);
@@ -17,12 +15,6 @@ export function addParts(text: Letters, { parts }: Word): void {
 
 export function noLetters(): Letters {
   return { letters: "", breaks: [0] };
-}
-
-export function lettersOfPhrase(phrase: string): Letters {
-  const all = noLetters();
-  for (const word of splitWords(phrase)) addParts(all, { ...word, parts: [word.parts.join("")] });
-  return all;
 }
 
 /** Knuth, Morris and Pratt's search. `indexOf` can compare most of `wanted` at every offset of `text`. */
@@ -50,24 +42,27 @@ function bitsAt(offsets: number[]): bigint {
   return BigInt(`0x${bytes.reverse().toString("hex")}`);
 }
 
-/** Whether the phrase's letters stand in the text with a break wherever the phrase has one. */
-export function standsIn(text: Letters, phrase: Letters): boolean {
+/**
+ * Whether the phrase's letters stand in the text with a break wherever the phrase has one. It yields between steps, so
+ * that its caller can pause: a text can fold to eighteen times its length.
+ */
+export function* lookForPhrase(text: Letters, phrase: Letters): Generator<undefined, boolean> {
   if (phrase.letters === "") return text.letters !== "";
   const offsets = offsetsOf(phrase.letters, text.letters);
   if (offsets.length === 0) return false;
+  yield;
+  // Mostly the first place is a match, and that takes far less to see.
+  const first = offsets[0] ?? 0;
+  const nearby = new Set(text.breaks.filter((offset) => offset >= first && offset <= first + phrase.letters.length));
+  if (phrase.breaks.every((offset) => nearby.has(first + offset))) return true;
+  yield;
   // As bits, all the places are checked at once, which keeps a long phrase quick in a text that repeats itself.
   const breaks = bitsAt(text.breaks);
   let starts = bitsAt(offsets);
   for (const offset of phrase.breaks) {
+    yield;
     starts &= breaks >> BigInt(offset);
     if (starts === 0n) return false;
   }
   return true;
-}
-
-/** Whether the phrase's words follow each other in the text, whatever punctuation is between them. */
-export function holdsPhrase(text: string, phrase: string): boolean {
-  const letters = noLetters();
-  for (const word of splitWords(text)) addParts(letters, word);
-  return standsIn(letters, lettersOfPhrase(phrase));
 }

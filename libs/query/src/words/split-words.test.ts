@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { holdsPhrase } from "./phrases.ts";
-import { indexKeys, searchKeys } from "./split-words.ts";
+import { holdsPhrase, indexKeys, searchKeys } from "./split-words.ts";
 
 const finds = (words, text) => searchKeys(words).every((key) => indexKeys(text).has(key)) && holdsPhrase(text, words);
 

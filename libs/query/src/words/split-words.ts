@@ -1,4 +1,5 @@
 import { lowerCase, stripAccents } from "./fold.ts";
+import { addParts, type Letters, lookForPhrase, noLetters } from "./phrases.ts";
 
 /** A folded word in its parts: one for plain words, several for an identifier, one a character in unspaced scripts. */
 export interface Word {
@@ -72,4 +73,20 @@ export function searchKeys(words: string): string[] {
   return splitWords(words).flatMap(({ parts, unspaced }) =>
     unspaced && parts.length > 1 ? runsOf(parts, 2) : keyOf(parts),
   );
+}
+
+export function lettersOfPhrase(phrase: string): Letters {
+  const all = noLetters();
+  for (const { parts } of eachWord(phrase)) addParts(all, { parts: [parts.join("")] });
+  return all;
+}
+
+/** Whether the phrase's words follow each other in the text, whatever punctuation is between them. */
+export function holdsPhrase(text: string, phrase: string): boolean {
+  const letters = noLetters();
+  for (const word of eachWord(text)) addParts(letters, word);
+  const search = lookForPhrase(letters, lettersOfPhrase(phrase));
+  let step = search.next();
+  while (!step.done) step = search.next();
+  return step.value;
 }

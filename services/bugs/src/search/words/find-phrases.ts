@@ -1,6 +1,6 @@
 import { type Viewer, visibleParts } from "@lacewing/access";
 import type { BugRecord } from "@lacewing/contracts";
-import { addParts, eachWord, lettersOfPhrase, noLetters, standsIn } from "@lacewing/query";
+import { addParts, eachWord, lettersOfPhrase, lookForPhrase, noLetters } from "@lacewing/query";
 import { type Database, forEachPaced, pacer } from "@lacewing/service";
 import { Entries } from "../../history/entry-model.ts";
 
@@ -21,7 +21,12 @@ export async function findPhrases(
     if (missing.length === 0) return;
     const letters = noLetters();
     await forEachPaced(pace, eachWord(text), (word) => addParts(letters, word));
-    for (const { phrase, ids } of missing) if (await pace(() => standsIn(letters, phrase))) ids.add(id);
+    for (const { phrase, ids } of missing) {
+      const search = lookForPhrase(letters, phrase);
+      let step = await pace(() => search.next());
+      while (!step.done) step = await pace(() => search.next());
+      if (step.value) ids.add(id);
+    }
   }
 
   for (const { id, summary } of bugs) await check(id, summary);
