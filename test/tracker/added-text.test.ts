@@ -71,13 +71,16 @@ test("nor through a description, Bugzilla's calls or a form, which comes back wi
   const upload = { file_name: "b.txt", content_type: "text/plain", data: "dGV4dA==", summary: SPAM };
   expect((await rest(customer, "POST", `/bug/${bug}/attachment`, upload)).status).toBe(400);
   expect((await rest(customer, "PUT", `/bug/attachment/${attachment}`, { summary: SPAM })).status).toBe(400);
+  const commented = { summary: "Half of a refused call", comment: SPAM };
+  expect((await rest(customer, "POST", `/bug/${bug}/attachment`, { ...upload, ...commented })).status).toBe(400);
+  expect((await rest(customer, "PUT", `/bug/attachment/${attachment}`, commented)).status).toBe(400);
 
   const path = `/bugs/${key}/comments/${comment}`;
   const refusal = await (await openForm(customer, path)).save({ text: SPAM });
   expect(refusal.body).toContain("That looks like spam");
   expect(savable(customer, path, refusal.body).inputs.text).toBe(SPAM);
   const whole = await ok(manager.get(`/bugs/${bug}/whole`));
-  expect(whole.attachments).toHaveLength(1);
+  expect(whole.attachments.map(({ description }) => description)).toEqual(["Log"]);
   expect(JSON.stringify(whole)).not.toContain("pills");
 });
 

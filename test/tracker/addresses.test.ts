@@ -1,7 +1,7 @@
 import { serviceNames } from "@lacewing/contracts";
 import { beforeAll, expect, test, vi } from "vitest";
 import { openForm } from "./forms.ts";
-import { ok, startTracker } from "./tracker.ts";
+import { failure, ok, startTracker } from "./tracker.ts";
 import { addressesTelling, walk } from "./walk.ts";
 
 // Every address that must stay hidden is at this domain, and nothing asks for it.
@@ -105,6 +105,12 @@ test("an address cannot be guessed letter by letter", async () => {
   expect(await found(other, "rita@z")).toEqual([]);
   expect([await found(other, "rit"), await found(other, masked)]).toEqual([[masked], [masked]]);
   expect((await other.get("/bugs?q=reporter:rita@z")).status).toBe(400);
+});
+
+test("nobody can take a masked login as their own", async () => {
+  await failure(admin.post("/users", { login: masked.toUpperCase(), email: "twin@example.test" }), 409, "nameTaken");
+  await failure(admin.patch("/users/olive", { login: masked }), 409, "nameTaken");
+  await ok(admin.post("/users", { login: masked.replace("rita", "ruth"), email: "ruth@example.test" }));
 });
 
 test("a masked login works wherever a login does, and tells two people of one local part apart", async () => {

@@ -103,6 +103,22 @@ describe("a field that only a restricted product has", () => {
     await failure(developer.patch(`/bugs/${bug.id}`, { exploit: null }), 400, "noSuchField");
   });
 
+  test("cannot be read off another field's condition, or off a merge of its choices", async () => {
+    const settler = await personWith("sue", "customer", { rights: ["settings"] });
+    await ok(admin.post("/fields", { name: "buyer", type: "choice", values: ["Acme", "Globex"], products: ["HID"] }));
+    const { id } = await file(manager, { product: "HID", buyer: "Globex" });
+    await ok(manager.patch(`/bugs/${id}`, { product: "WEB" }));
+    const before = await ok(settler.get(`/bugs/${id}/whole`));
+    await ok(
+      settler.post("/fields", { name: "probe", type: "text", shownWhen: { field: "buyer", values: ["Globex"] } }),
+    );
+    expect((await ok(settler.get(`/bugs/${id}`))).fields).toEqual({});
+    await ok(settler.patch("/fields/probe", { retired: true }));
+    await ok(settler.post("/fields/buyer/values/Globex/merge", { into: "Acme" }));
+    expect(await ok(settler.get(`/bugs/${id}/whole`))).toEqual(before);
+    expect((await ok(manager.patch(`/bugs/${id}`, { product: "HID" }))).fields.buyer).toBe("Acme");
+  });
+
   test("is given to another product only by someone who sees it, or an administrator", async () => {
     const settler = await personWith("sol", "customer", { rights: ["settings"] });
     for (const products of [["HID", "WEB"], null]) {

@@ -211,6 +211,13 @@ export const bugOperations = operations("bugs", {
     output: commentView,
     errors: [403, 404],
   },
+  checkComment: {
+    summary: "Refuse a comment as `addComment` would, and write nothing",
+    access: "signedIn",
+    input: z.strictObject({ bug: bugReference, ...commentInput }),
+    output: z.object({}),
+    errors: [403, 404],
+  },
   updateComment: {
     summary: "Change the text or the private mark of a comment or description",
     access: "signedIn",

@@ -131,7 +131,9 @@ export function bugsIn(field: Field | undefined, ...values: StoredValue[]): numb
 export function applies(field: Field, bug: BugRecord, fieldById: (id: string) => Field | undefined): boolean {
   const other = field.shownWhen && fieldById(field.shownWhen.field);
   if (!other) return true;
-  const value = other.type === "boolean" ? (readField(bug, other) ?? false) : readField(bug, other);
+  // A moved bug keeps the values of its former product's fields, and whether this one shows would give them away.
+  const held = (other.products?.includes(bug.product) ?? true) ? readField(bug, other) : null;
+  const value = other.type === "boolean" ? (held ?? false) : held;
   return itemsOf(value).some((item) => field.shownWhen?.values.includes(String(item)));
 }
 

@@ -2,6 +2,7 @@ import { conflict, differences, events, nameKey, refused } from "@lacewing/contr
 import type { Database, Transaction } from "@lacewing/service";
 import { Links } from "../links/one-time-links.ts";
 import { Credentials } from "../sessions/credentials.ts";
+import { maskOf, namingProperties } from "./masked-names.ts";
 import { namesOf, People, type Person } from "./person-model.ts";
 
 function audited(person: Person | null): object {
@@ -20,6 +21,19 @@ async function checkNamesAreFree(db: Database, { session }: Transaction, person:
   if (!other) return;
   const field = other.names.includes(nameKey(person.login)) ? "login" : "email";
   throw conflict("nameTaken", { field, value: person[field] ?? "" });
+}
+
+/** Whatever is assigned to a masked login would otherwise go to the person who took it as their own. */
+async function checkIsNobodysMask(db: Database, { session }: Transaction, { login }: Person): Promise<void> {
+  const ending = /-([0-9a-f]{6})$/.exec(nameKey(login))?.[1];
+  if (!ending) return;
+  const candidates = await People(db)
+    .find({ _id: { $regex: `${ending}$` } }, namingProperties, { session })
+    .lean();
+  const isTaken = candidates.some(
+    (other) => nameKey(maskOf(other)?.login ?? "") === nameKey(login) && other.login !== login,
+  );
+  if (isTaken) throw conflict("nameTaken", { field: "login", value: login });
 }
 
 async function checkAnotherAdministrator(db: Database, { session }: Transaction, leaving: Person): Promise<void> {
@@ -48,6 +62,7 @@ export async function storePerson(
   if (before && changes.length === 0 && before.foreign === after.foreign) return before;
 
   await checkNamesAreFree(db, transaction, after);
+  if (after.login !== before?.login) await checkIsNobodysMask(db, transaction, after);
   if (before && canAdminister(before) && !canAdminister(after))
     await checkAnotherAdministrator(db, transaction, before);
   await People(db).replaceOne({ _id: after._id }, after, { session, upsert: true, strict: false });

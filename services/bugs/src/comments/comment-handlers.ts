@@ -2,6 +2,7 @@ import { canSeePart, loginOf } from "@lacewing/access";
 import { invalid, ops, pageOf } from "@lacewing/contracts";
 import { type Handler, handle } from "@lacewing/service";
 import { getBug } from "../bugs/find-bug.ts";
+import { checkComment } from "../editing/check-text.ts";
 import { editBug } from "../editing/edit-bug.ts";
 import { readEntries } from "../history/read-history.ts";
 import { actorOf, type Needs } from "../needs.ts";
@@ -16,6 +17,12 @@ export const commentHandlers: Handler<Needs>[] = [
     const added = entry && presentComment(actor, bug, entry);
     if (!added) throw invalid("required", { field: "text" });
     return added;
+  }),
+
+  handle(ops.checkComment, async (needs, caller, { bug: reference, ...comment }) => {
+    const actor = await actorOf(needs, caller);
+    await checkComment(actor, (await getBug(needs.db, actor, reference)).bug, comment);
+    return {};
   }),
 
   handle(ops.updateComment, updateComment),

@@ -15,7 +15,7 @@ import { Attachments } from "../attachments/attachment-model.ts";
 import type { LoadedBug } from "../bugs/bug-model.ts";
 import { getBug } from "../bugs/find-bug.ts";
 import { replaceBug } from "../bugs/store-bug.ts";
-import { checkCorrection } from "../editing/check-text.ts";
+import { checkComment } from "../editing/check-text.ts";
 import { checkPartCollision, type Lag, lagOf } from "../editing/collisions.ts";
 import { withNextRevision } from "../editing/next-revision.ts";
 import { Entries, type Entry, isAllPrivate, type StoredComment } from "../history/entry-model.ts";
@@ -129,7 +129,7 @@ export async function updateComment(
     if (text === old.comment.text && mark === old.comment.private) return current;
     const lag = await lagOf(db, transaction, actor, bug, input.revision);
     if (lag) checkPartCollision(lag, collidingWith(lag, old, text, mark), current);
-    if (text !== old.comment.text) await checkCorrection(actor, bug, { text, private: mark }, old.comment.text);
+    if (text !== old.comment.text) await checkComment(actor, bug, { text, private: mark }, old.comment.text);
 
     const entry = await recordCommentEdit(db, transaction, actor, { before, old, text, mark });
     return presentComment(actor, bug, entry) as CommentView;

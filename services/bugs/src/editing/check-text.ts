@@ -6,11 +6,12 @@ import type { Actor } from "../needs.ts";
 import { checkAllowed } from "../rules/can-change.ts";
 import type { NewComment } from "./record-edit.ts";
 
-export async function checkCorrection(
+/** `formerText` is given for a correction. */
+export async function checkComment(
   actor: Actor,
   bug: BugRecord,
   comment: NewComment,
-  formerText: string,
+  formerText?: string,
 ): Promise<void> {
   checkAllowed(actor, bug, [{ subjects: ["comment"] }]);
   if (comment.text.trim() === "") return;

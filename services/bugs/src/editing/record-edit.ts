@@ -29,6 +29,11 @@ export interface CheckedEdit {
 
 const countsFor = (attachment: Attachment | null | undefined): number => Number(attachment?.private === false);
 
+/** A value that a bug keeps from its former product. Only a merge changes it, and few of its readers may know of it. */
+function isLeftOver({ catalog }: Actor, bug: BugRecord, field: string): boolean {
+  return catalog.field(field)?.products?.includes(bug.product) === false;
+}
+
 /** Writes the bug, its history entry and its event. */
 export async function recordEdit(
   db: Database,
@@ -63,6 +68,8 @@ export async function recordEdit(
   let bug: BugRecord;
   if (covertLinks.length > 0) {
     bug = withNextRevision(counted, { bugs: covertLinks, author: null });
+  } else if (!comment && changes.length > 0 && changes.every(({ field }) => isLeftOver(actor, after, field))) {
+    bug = counted;
   } else if (showsInCounts || !isPrivate) {
     bug = { ...withNextRevision(counted), updatedAt: at };
   } else if (attachment?.before) {

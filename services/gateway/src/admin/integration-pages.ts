@@ -1,6 +1,7 @@
 import { ops, webhookTypes } from "@lacewing/contracts";
 import type { Page } from "../pages/page.ts";
 import { formPage, type PageRoute } from "../pages/page-router.ts";
+import { drawnWith, ownChanges } from "./own-changes.ts";
 
 const PATH = "/admin/integrations";
 
@@ -47,7 +48,13 @@ async function showWebhook(page: Page): Promise<void> {
     page.call(ops.getWebhook, { id }),
     page.call(ops.listWebhookDeliveries, { id, cursor: page.query("cursor") }),
   ]);
-  await page.render("admin/integrations/webhook", { webhook, deliveries: items, next, types: webhookTypes });
+  await page.render("admin/integrations/webhook", {
+    webhook,
+    deliveries: items,
+    next,
+    types: webhookTypes,
+    carried: drawnWith(page, webhook),
+  });
 }
 
 async function saveWebhook(page: Page): Promise<void> {
@@ -57,7 +64,10 @@ async function saveWebhook(page: Page): Promise<void> {
     return page.redirect(PATH, { done: "deleted" });
   }
   if (form.has("delivery")) await page.call(ops.redeliver, { id, delivery: form.text("delivery") });
-  else await page.call(ops.updateWebhook, { id, ...webhookIn(page), active: form.has("active") });
+  else {
+    const sent = { ...webhookIn(page), active: form.has("active") };
+    await page.call(ops.updateWebhook, { ...ownChanges(page, sent, await page.call(ops.getWebhook, { id })), id });
+  }
   page.redirect(page.request.path, { done: form.has("delivery") ? "redelivering" : "saved" });
 }
 

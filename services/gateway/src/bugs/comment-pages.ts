@@ -1,7 +1,7 @@
 import { invalid, limits, notFound, ops } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
-import { asFormProblem, changedBox, changedText, prepareForm, sentRevision } from "./part-form.ts";
+import { asFormProblem, changedBox, changedText, hasCollided, prepareForm, sentRevision } from "./part-form.ts";
 import { commentItem } from "./timeline.ts";
 
 export async function showComment(page: Page): Promise<void> {
@@ -17,6 +17,7 @@ export async function showComment(page: Page): Promise<void> {
   await page.render("bug/edit-comment", {
     bug,
     comment: commentItem(display, bug, comment),
+    collided: hasCollided(page),
     carried: prepareForm(page, { text: comment.text, private: comment.private }, bug.revision),
     versions: versions.items.map(({ author, createdAt, text }) => ({
       author: display.person(author),

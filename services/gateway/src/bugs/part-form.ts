@@ -36,7 +36,7 @@ export function asFormProblem(error: unknown): never {
   throw isProblem(error) && error.code === "midAirCollision" ? conflict("editedMeanwhile") : error;
 }
 
-function hasCollided({ problem }: Page): boolean {
+export function hasCollided({ problem }: Page): boolean {
   return problem?.code === "editedMeanwhile";
 }
 

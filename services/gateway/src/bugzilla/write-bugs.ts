@@ -183,8 +183,11 @@ export const addAttachment: RestMethod = async ({ visit, parameters, id = "" }) 
     contentType: patch ? "text/plain" : parameters.required("content_type"),
   };
   const data = parameters.required("data");
+  const comment = { text: parameters.text("comment"), private: isPrivate };
   const ids: number[] = [];
   for (const bug of parameters.has("ids") ? parameters.items("ids") : [id]) {
+    // Asked first, so that a refused comment does not leave its attachment behind.
+    if (comment.text.trim()) await visit.call(ops.checkComment, { bug, ...comment });
     const { id: attachment } = await visit.upload(
       ops.addAttachment,
       { bug, ...properties },
@@ -192,8 +195,7 @@ export const addAttachment: RestMethod = async ({ visit, parameters, id = "" }) 
     );
     if (parameters.has("flags"))
       await visit.call(ops.updateAttachment, { attachment, flags: changedFlags([], parameters.all.flags) });
-    if (parameters.text("comment").trim())
-      await visit.call(ops.addComment, { bug, text: parameters.text("comment"), private: isPrivate });
+    if (comment.text.trim()) await visit.call(ops.addComment, { bug, ...comment });
     ids.push(attachment);
   }
   return { ids };
@@ -210,6 +212,12 @@ export const updateAttachments: RestMethod = async ({ visit, parameters, id = ""
   const attachments: object[] = [];
   for (const attachment of parameters.has("ids") ? parameters.items("ids") : [id]) {
     const before = await visit.call(ops.getAttachment, { attachment });
+    const comment = {
+      bug: before.bug,
+      text: parameters.text("comment"),
+      private: mark("is_private") ?? before.private,
+    };
+    if (comment.text.trim()) await visit.call(ops.checkComment, comment);
     const after = await visit.call(ops.updateAttachment, {
       ...{
         attachment,
@@ -219,8 +227,7 @@ export const updateAttachments: RestMethod = async ({ visit, parameters, id = ""
       },
       description: parameters.has("summary") ? parameters.text("summary") : undefined,
     });
-    if (parameters.text("comment").trim())
-      await visit.call(ops.addComment, { bug: after.bug, text: parameters.text("comment"), private: after.private });
+    if (comment.text.trim()) await visit.call(ops.addComment, { ...comment, private: after.private });
     const changes = differences(shown(before), shown(after)).map(({ field, from, to }) => [
       field,
       { removed: from, added: to },

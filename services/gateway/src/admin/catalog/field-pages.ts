@@ -1,6 +1,7 @@
 import { customFieldTypes, type Field, type FieldView, hasOptions, type InputOf, ops } from "@lacewing/contracts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, type PageRoute } from "../../pages/page-router.ts";
+import { drawnWith, ownChanges } from "../own-changes.ts";
 import { requireSection } from "../sections.ts";
 import { submitValues, valueList, valueListPath } from "./value-lists.ts";
 
@@ -37,6 +38,7 @@ async function showField(page: Page, field: FieldView | null): Promise<void> {
   const listedHere = listed && valueListPath(stored, null) === pathOf(stored);
   await page.render("admin/fields/edit", {
     field,
+    carried: drawnWith(page, field),
     title: field ? page.words.label(field) : page.t("fields.new"),
     types: customFieldTypes,
     products: catalog.products.map(({ key, name }) => ({ value: key, text: name })),
@@ -83,12 +85,14 @@ async function createField(page: Page): Promise<void> {
 async function saveField(page: Page): Promise<void> {
   const { form } = page;
   if (form.has("field")) return submitValues(page);
-  const saved = await page.call(ops.updateField, {
-    field: page.param("field"),
+  const field = page.param("field");
+  const sent = {
     label: form.optional("label") ?? null,
     required: form.has("required"),
     ...(form.has("name") && { ...customDetailsOf(page), retired: form.has("retired") }),
-  });
+  };
+  const changes = ownChanges(page, sent, await page.call(ops.getField, { field }));
+  const saved = await page.call(ops.updateField, { ...changes, field });
   page.redirect(pathOf(saved), { done: "saved" });
 }
 

@@ -3,6 +3,7 @@ import { type InputOf, notFound, ops, type Product, type ProductView, refused } 
 import { entryFormsOf } from "../../bugs/entry-forms.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
+import { drawnWith, ownChanges } from "../own-changes.ts";
 import { requireSection } from "../sections.ts";
 import { submitValues, valueList } from "./value-lists.ts";
 
@@ -26,7 +27,15 @@ async function showForm(page: Page, product: ProductView | null): Promise<void> 
     throw refused("rightNeeded", { right: "settings" });
   }
   const groups = (await page.gateway.directory()).groups.map(({ name }) => name).sort();
-  await page.render("admin/products/edit", { product, groups, entryForms: entryFormsOf(page), canConfigure: true });
+  const withoutValues = { components: [], versions: [], milestones: [] };
+  const carried = drawnWith(page, product && { ...product, entryForm: product.entryForm ?? null, ...withoutValues });
+  await page.render("admin/products/edit", {
+    product,
+    groups,
+    entryForms: entryFormsOf(page),
+    canConfigure: true,
+    carried,
+  });
 }
 
 function detailsOf({ form }: Page): Omit<InputOf<typeof ops.createProduct>, "key"> {
@@ -47,7 +56,8 @@ async function createProduct(page: Page): Promise<void> {
 
 async function saveProduct(page: Page): Promise<void> {
   const states = { openForBugs: page.form.has("openForBugs"), readOnly: page.form.has("readOnly") };
-  const { key } = await page.call(ops.updateProduct, { ...detailsOf(page), ...states, product: page.param("product") });
+  const changes = ownChanges(page, { ...detailsOf(page), ...states }, await getProduct(page));
+  const { key } = await page.call(ops.updateProduct, { ...changes, product: page.param("product") });
   page.redirect(`/admin/products/${key}`, { done: "saved" });
 }
 

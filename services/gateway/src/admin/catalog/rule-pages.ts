@@ -11,6 +11,7 @@ import {
 } from "@lacewing/contracts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
+import { drawnWith, ownChanges } from "../own-changes.ts";
 import { requireSection } from "../sections.ts";
 
 type Choice = { value: string; text: string };
@@ -66,6 +67,7 @@ async function showRule(page: Page): Promise<void> {
   const retired = rule?.fields.filter((name) => catalog.findField(name)?.retired) ?? [];
   await page.render("admin/rules/edit", {
     rule: rule ?? null,
+    carried: drawnWith(page, rule),
     from: lines(rule?.from),
     to: lines(rule?.to),
     choices: {
@@ -91,8 +93,13 @@ async function saveRule(page: Page): Promise<void> {
     ...{ name: form.text("name"), effect: form.text("effect"), emailPattern: form.text("emailPattern") },
     ...{ from: values("from"), to: values("to") },
   } as RuleInput;
-  await (id === "new" ? page.call(ops.createRule, input) : page.call(ops.updateRule, { ...input, id }));
-  page.redirect("/admin/rules", { done: id === "new" ? "ruleCreated" : "saved" });
+  if (id === "new") {
+    await page.call(ops.createRule, input);
+    return page.redirect("/admin/rules", { done: "ruleCreated" });
+  }
+  const current = (await page.call(ops.listRules, {})).items.find((rule) => rule.id === id);
+  await page.call(ops.updateRule, { ...ownChanges(page, input, current), id });
+  page.redirect("/admin/rules", { done: "saved" });
 }
 
 async function showExplanation(page: Page): Promise<void> {

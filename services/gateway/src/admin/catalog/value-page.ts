@@ -2,6 +2,7 @@ import { canEditComponents, hasRight } from "@lacewing/access";
 import { type Field, type InputOf, notFound, ops } from "@lacewing/contracts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, type PageRoute } from "../../pages/page-router.ts";
+import { drawnWith, ownChanges } from "../own-changes.ts";
 import { valueListPath } from "./value-lists.ts";
 
 async function locate(
@@ -27,6 +28,7 @@ async function showValue(page: Page): Promise<void> {
   ]);
   await page.render("admin/values/edit", {
     value,
+    carried: drawnWith(page, value),
     list: { label: page.words.label(field), path: valueListPath(field, value.product) },
     heirs: items.filter(({ id, open, retired }) => id !== value.id && open === value.open && !retired),
   });
@@ -55,14 +57,14 @@ async function saveValue(page: Page): Promise<void> {
     await page.call(ops.deleteOption, named);
     return back("deleted");
   }
-  await page.call(ops.updateOption, {
+  const sent = {
     ...detailsOf(page, field),
-    ...named,
     name: form.text("name"),
     description: form.text("description"),
     isDefault: form.has("isDefault"),
     retired: form.has("retired"),
-  });
+  };
+  await page.call(ops.updateOption, { ...ownChanges(page, sent, await page.call(ops.getOption, named)), ...named });
   back("saved");
 }
 

@@ -2,6 +2,7 @@ import { ops, type UserView } from "@lacewing/contracts";
 import { personChip } from "../../fields/person-chip.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
+import { drawnWith, ownChanges } from "../own-changes.ts";
 import { requireSection } from "../sections.ts";
 import { roleChoices, sentRoles } from "./role-inputs.ts";
 
@@ -18,7 +19,8 @@ async function showPeople(page: Page): Promise<void> {
 async function showForm(page: Page, person: UserView | null): Promise<void> {
   requireSection(page, "people");
   const roles = await roleChoices(page, person?.productRoles);
-  await page.render("admin/people/edit", { person, roles, canAppoint: page.caller.administrator });
+  const carried = drawnWith(page, person && { ...person, disabled: person.state === "disabled" });
+  await page.render("admin/people/edit", { person, roles, canAppoint: page.caller.administrator, carried });
 }
 
 async function showPerson(page: Page): Promise<void> {
@@ -46,12 +48,9 @@ async function createPerson(page: Page): Promise<void> {
 async function savePerson(page: Page): Promise<void> {
   const { form } = page;
   const user = page.param("id");
-  const { id } = await page.call(ops.updateUser, {
-    ...accountOf(page),
-    user,
-    email: form.optional("email"),
-    disabled: form.has("disabled"),
-  });
+  const sent = { ...accountOf(page), email: form.optional("email"), disabled: form.has("disabled") };
+  const changes = ownChanges(page, sent, await page.call(ops.getUser, { user }));
+  const { id } = await page.call(ops.updateUser, { ...changes, user });
   const inviting = form.text("action") === "invite";
   if (inviting) await page.call(ops.inviteUser, { user });
   page.redirect(`/admin/people/${id}`, { done: inviting ? "invited" : "saved" });

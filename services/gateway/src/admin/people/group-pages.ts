@@ -3,6 +3,7 @@ import { type GroupView, type InputOf, ops, type SiteRight, siteRights } from "@
 import { personChip } from "../../fields/person-chip.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
+import { drawnWith, ownChanges } from "../own-changes.ts";
 import { requireSection } from "../sections.ts";
 import { roleChoices, sentRoles } from "./role-inputs.ts";
 
@@ -15,6 +16,7 @@ async function showForm(page: Page, group: GroupView | null): Promise<void> {
   const members = group && (await page.call(ops.listMembers, { group: group.id, cursor: page.query("cursor") }));
   await page.render("admin/groups/edit", {
     group,
+    carried: drawnWith(page, group),
     members: members?.items.map((member) => ({ id: member.id, chip: personChip(member) })) ?? [],
     next: members?.next ? page.url(page.request.path, { cursor: members.next }) : null,
     roles: await roleChoices(page, group?.productRoles),
@@ -52,7 +54,11 @@ async function saveGroup(page: Page): Promise<void> {
   if (form.has("remove")) await page.call(ops.removeMember, { group, user: form.text("remove") });
   else if (form.has("user"))
     for (const user of form.list("user", /[\s,]/)) await page.call(ops.addMember, { group, user });
-  else await page.call(ops.updateGroup, { group, ...detailsOf(page) });
+  else
+    await page.call(ops.updateGroup, {
+      ...ownChanges(page, detailsOf(page), await page.call(ops.getGroup, { group })),
+      group,
+    });
   page.redirect(page.request.path, { done: "saved" });
 }
 

@@ -1,0 +1,61 @@
+// A form of the administration carries what it was drawn with, so that saving an old one changes only what its sender
+// changed. Otherwise it would reopen a product, or give back a role, that someone has taken away meanwhile.
+import { isDeepStrictEqual } from "node:util";
+import { isUnset } from "@lacewing/contracts";
+import type { Form } from "../pages/form.ts";
+import type { Page } from "../pages/page.ts";
+
+type Values = Record<string, unknown>;
+
+const INPUT = "drawnWith";
+
+/** The variable `carried` of `form/csrf`, for a form that shows `held`. One that is shown again keeps what it had. */
+export function drawnWith({ form }: Page, held: object | null | undefined): [name: string, value: string][] {
+  return held ? [[INPUT, form.optional(INPUT) ?? JSON.stringify(held)]] : [];
+}
+
+function readDrawnWith(form: Form): Values {
+  try {
+    return { ...JSON.parse(form.text(INPUT)) };
+  } catch {
+    return {};
+  }
+}
+
+function isSame(a: unknown, b: unknown): boolean {
+  if (Array.isArray(a) && Array.isArray(b)) return isDeepStrictEqual(a.toSorted(), b.toSorted());
+  return (isUnset(a) && isUnset(b)) || isDeepStrictEqual(a, b);
+}
+
+/** Such as roles by product. */
+function isMap(value: unknown): value is Record<string, string> {
+  const isObject = typeof value === "object" && value !== null && !Array.isArray(value);
+  return isObject && Object.values(value).every((item) => typeof item === "string");
+}
+
+/** Of a list or a map, only the items that the sender changed are put into what it holds now. */
+function merged(was: unknown, sent: unknown, now: unknown): unknown {
+  if (Array.isArray(was) && Array.isArray(sent) && Array.isArray(now)) {
+    const kept = now.filter((item) => sent.includes(item) || !was.includes(item));
+    return [...new Set([...kept, ...sent.filter((item) => !was.includes(item))])];
+  }
+  if (isMap(was) && isMap(sent) && isMap(now)) {
+    const kept = Object.entries(now).filter(([key]) => sent[key] === was[key]);
+    return Object.fromEntries([...kept, ...Object.entries(sent).filter(([key, value]) => value !== was[key])]);
+  }
+  return sent;
+}
+
+/** Those of the values in a form that its sender changed. `current` is the thing that it edits, as it is now. */
+export function ownChanges<Sent extends object>(
+  { form }: Page,
+  sent: Sent,
+  current: object | undefined,
+): Partial<Sent> {
+  const was = readDrawnWith(form);
+  const now: Values = { ...current };
+  const changed = Object.entries(sent)
+    .filter(([name, value]) => !(name in was && isSame(was[name], value)))
+    .map(([name, value]) => [name, merged(was[name], value, now[name])]);
+  return Object.fromEntries(changed);
+}
