@@ -12,6 +12,7 @@ export function importSummary({ t, terms }: Words, counts: ImportCounts): string
     ...(counts.updated > 0 ? [t("import.updated", values)] : []),
     ...(counts.alreadyImported > 0 ? [t("import.alreadyImported", values)] : []),
     ...(counts.unclear > 0 ? [t("import.unclearCount", values)] : []),
+    ...(counts.heldBack > 0 ? [t("import.heldBackCount", values)] : []),
     ...(counts.groups > 0 ? [t("import.groupsAreEmpty")] : []),
   ];
 }

@@ -100,6 +100,6 @@ export function runImport(paths: string[], options: Options): Promise<void> {
     const stubs = notes.filter(({ code }) => code === "notFound" || code === "notExported");
     const found =
       counts.bugs + counts.alreadyImported + counts.updated + counts.comments + counts.products + stubs.length;
-    if (found === 0 && notes.length > 0) throw new StartError(words.t("import.nothingFound"));
+    if (found + counts.heldBack === 0 && notes.length > 0) throw new StartError(words.t("import.nothingFound"));
   });
 }

@@ -11,6 +11,7 @@ const importCounts = z.object({
   alreadyImported: z.number(),
   updated: z.number().describe("Bugs that were there already, and of which a newer export had more"),
   unclear: z.number().describe("Of the new bugs, those that may have been imported before, and had no answer"),
+  heldBack: z.number().describe("Bugs whose news was left out, since more people see them here than at their source"),
   comments: z.number(),
   descriptions: z.number(),
   attachments: z.number(),

@@ -127,6 +127,9 @@ export interface ForeignBug {
   history: ForeignEdit[];
 }
 
+/** The product of a bug whose export names none. */
+export const UNNAMED_PRODUCT = "Imported";
+
 /** Many trackers share each of these. */
 export const isUnnamedSource = (source: string): boolean => ["", "table", "github"].includes(source);
 

@@ -102,7 +102,17 @@ async function importFiles(
   const site = siteDestination(needs, caller);
   const destination = run.dryRun ? dryRunDestination(site, needs.bus, folder) : site;
   const people = new ImportedPeople(destination, counts);
-  const importing: Importing = { needs, caller, options, destination, people, counts, unclear, met: new Set() };
+  const importing: Importing = {
+    needs,
+    caller,
+    options,
+    destination,
+    people,
+    counts,
+    unclear,
+    met: new Set(),
+    heldBack: new Set(),
+  };
   const noteFor = noteTakers(result.notes);
   const write = (batch: Read[]): Promise<void> =>
     run.dryRun ? writeBatch(importing, batch) : needs.queue("import", () => writeBatch(importing, batch));

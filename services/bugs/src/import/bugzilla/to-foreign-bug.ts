@@ -8,6 +8,7 @@ import {
   nobody,
   type Reading,
   splitList,
+  UNNAMED_PRODUCT,
   Unreadable,
   unlessUnreadable,
 } from "../foreign-bug.ts";
@@ -131,7 +132,7 @@ function readBug(of: Children, source: string, number: number, reading: Reading)
       comments,
       history: [],
     },
-    product: of.text("product") ?? "Imported",
+    product: of.text("product") ?? UNNAMED_PRODUCT,
     summary: (of.elements("short_desc")[0]?.text ?? "").replace(/\s+/g, " ").trim() || `#${number}`,
     status: { name: status, open: isOpenStatus(status) ?? resolution.length === 0 },
     options: {

@@ -8,6 +8,7 @@ import {
   type Note,
   nobody,
   type Reading,
+  UNNAMED_PRODUCT,
   Unreadable,
 } from "../foreign-bug.ts";
 import { parseTime } from "../reading/parse-time.ts";
@@ -140,7 +141,7 @@ export function bugzillaBug(of: Loose, reference: number, reading: Reading): For
         reporter,
         ...parts,
       },
-      ...{ product: of.text("product") ?? options.product ?? "Imported", summary: of.body("summary") },
+      ...{ product: of.text("product") ?? options.product ?? UNNAMED_PRODUCT, summary: of.body("summary") },
       status: { name: status, open: of.isSet("is_open", isOpenStatus(status) ?? resolution.length === 0) },
       options: {
         ...{

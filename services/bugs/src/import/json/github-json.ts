@@ -1,5 +1,13 @@
 import type { ForeignPerson, ImportOptions } from "@lacewing/contracts";
-import { type ForeignBug, type ForeignComment, foreignBug, nobody, type Reading, Unreadable } from "../foreign-bug.ts";
+import {
+  type ForeignBug,
+  type ForeignComment,
+  foreignBug,
+  nobody,
+  type Reading,
+  UNNAMED_PRODUCT,
+  Unreadable,
+} from "../foreign-bug.ts";
 import { parseTime } from "../reading/parse-time.ts";
 import type { Loose } from "./loose.ts";
 
@@ -24,7 +32,7 @@ function placeOf(url: string | null, { source, product }: ImportOptions): Pick<F
   const [, owner, repository] = ISSUE.exec(url ?? "") ?? [];
   return {
     source: source ?? (owner ? `github:${owner}/${repository}` : "github"),
-    product: product ?? repository ?? "Imported",
+    product: product ?? repository ?? UNNAMED_PRODUCT,
   };
 }
 

@@ -17,7 +17,15 @@ export interface Stamp {
   /** Of a table's row: its cells, and what they were read as. */
   row?: string;
   reading?: string;
+  /** How it was restricted, for comments and attachments that come without it. */
+  private?: boolean;
+  groups?: string[];
+  /** Why the news of a later export was held back. */
+  held?: Hold | null;
 }
+
+/** The product that a bug is in at its source, or the people whom its source has taken off it. */
+export type Hold = { product: string } | { people: string[] };
 
 /** A comment that is too long to store keeps more than this, so it has the same digest before and after. */
 const COMPARED_CHARACTERS = 100_000;
@@ -49,5 +57,8 @@ export function stampOf(bug: ForeignBug): Required<Stamp> {
     reporter: login === nobody().login ? "" : digestOf(nameKey(login)),
     row: bug.row?.digest ?? "",
     reading: bug.row ? digestOfReading(bug) : "",
+    private: bug.plain.private,
+    groups: bug.groups,
+    held: null,
   };
 }

@@ -1,6 +1,14 @@
 import type { ColumnTarget, ForeignPerson } from "@lacewing/contracts";
 import { opposites } from "../../links/mirror-links.ts";
-import { type ForeignBug, foreignBug, type Note, nobody, type Reading, type Reference } from "../foreign-bug.ts";
+import {
+  type ForeignBug,
+  foreignBug,
+  type Note,
+  nobody,
+  type Reading,
+  type Reference,
+  UNNAMED_PRODUCT,
+} from "../foreign-bug.ts";
 import { parseTime } from "../reading/parse-time.ts";
 import { hasNoHour, parseDay } from "../reading/read-clock.ts";
 import { isOpenStatus } from "../statuses.ts";
@@ -109,7 +117,11 @@ export function rowToBug(
         reporter,
       },
       product:
-        cells.text("product") || cells.text("productKey") || options.product || key?.replace(/-\d+$/, "") || "Imported",
+        cells.text("product") ||
+        cells.text("productKey") ||
+        options.product ||
+        key?.replace(/-\d+$/, "") ||
+        UNNAMED_PRODUCT,
       row: { digest, summaryDigest, isMereDay: hasNoHour(cells.text("createdAt")) },
       summary: cells.text("summary"),
       status: statusOf(cells, resolution, note),

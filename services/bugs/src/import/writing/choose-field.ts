@@ -3,7 +3,7 @@ import { type Catalog, customFieldName, type Field, hasOptions, limits, type Pro
 const LONGEST_STEM = 55;
 
 /** Whether all who see `inner` see `outer` too. */
-function isSeenWherever(outer: Product | undefined, inner: Product | undefined): boolean {
+export function isSeenWherever(outer: Product | undefined, inner: Product | undefined): boolean {
   if (!outer || !inner) return false;
   if (outer.visibility === "anyone") return true;
   if (outer.visibility === "signedIn") return inner.visibility !== "anyone";

@@ -5,8 +5,10 @@ import type { Attachment } from "../../attachments/attachment-model.ts";
 import type { LoadedBug } from "../../bugs/bug-model.ts";
 import { diffBugs } from "../../editing/diff-bugs.ts";
 import type { Entry } from "../../history/entry-model.ts";
+import type { ForeignBug } from "../foreign-bug.ts";
 import type { Held } from "./destination.ts";
 import { bytesOf, MOST_FIELD_BYTES } from "./fit-to-limits.ts";
+import { ON_THE_BUG } from "./hold-back.ts";
 import { pairEntries } from "./pair-parts.ts";
 import { closingsOf } from "./to-changes.ts";
 import { attachmentsOf, entriesOf, type Translation, toRecords } from "./to-records.ts";
@@ -24,15 +26,14 @@ export interface News {
 }
 
 const OUTCOME = ["status", "resolution", "duplicateOf"];
-/** Whoever is in one of these sees the bug, however it is restricted. */
-const ON_THE_BUG = ["assignee", "qaContact", "cc"];
 const topicOf = (field: string): string => (OUTCOME.includes(field) ? "status" : field);
 
-function withRestrictions(ours: BugRecord, theirs: BugRecord): BugRecord {
+function withRestrictions({ people }: Translation, ours: BugRecord, foreign: ForeignBug): BugRecord {
+  const theirs = foreign.plain;
   return {
     ...ours,
     private: ours.private || theirs.private,
-    groups: [...new Set([...ours.groups, ...theirs.groups])],
+    groups: [...new Set([...ours.groups, ...foreign.groups.map((name) => people.groupOf(name))])],
     reporterAccess: ours.reporterAccess && theirs.reporterAccess,
     ccAccess: ours.ccAccess && theirs.ccAccess,
   };
@@ -52,7 +53,7 @@ function withFields(caller: Caller, translation: Translation, held: Held, { fore
   const opensTo = (person: unknown): boolean =>
     isStricterHere || (person === caller.id && !canSeeBug(caller, catalog, ours));
 
-  let bug = withRestrictions(ours, theirs);
+  let bug = withRestrictions(translation, ours, foreign);
   for (const change of diffBugs(catalog, ours, theirs)) {
     const field = catalog.field(change.field) as Field;
     const value = readField(theirs, field);
@@ -62,7 +63,7 @@ function withFields(caller: Caller, translation: Translation, held: Held, { fore
       theirs.product !== ours.product && (field.perProduct || field.products?.includes(ours.product) === false);
     if (["product", "alias", "private", "groups"].includes(field.id) || isUntold || isOfOtherProduct) continue;
     if (changedHere.has(topicOf(field.id))) note("warning", "changedHere", { id, field: field.name });
-    else if (ON_THE_BUG.includes(field.id) && itemsOf(change.to).some(opensTo))
+    else if (ON_THE_BUG.some((each) => each === field.id) && itemsOf(change.to).some(opensTo))
       note("warning", "keptClosed", { id, field: field.name });
     else if (field.custom && bytesOf(withField(bug, field, value).fields) > MOST_FIELD_BYTES)
       note("failed", "tooLarge", { id, field: field.name });
@@ -74,26 +75,26 @@ function withFields(caller: Caller, translation: Translation, held: Held, { fore
 }
 
 /** Undefined when the export adds nothing to this comment. */
-function mend(twin: Entry, arriving: Entry): Entry | undefined {
+function mend(twin: Entry, arriving: Entry, isHeldBack: boolean): Entry | undefined {
   const ours = twin.comment;
   const theirs = arriving.comment;
   if (!ours || !theirs) return undefined;
-  const getsText = theirs.text !== "" && ours.text === "" && !ours.editedAt;
+  const getsText = !isHeldBack && theirs.text !== "" && ours.text === "" && !ours.editedAt;
   if (!getsText && (ours.private || !theirs.private)) return undefined;
   const text = getsText ? { text: theirs.text, format: theirs.format } : {};
   const comment = { ...ours, ...text, private: ours.private || theirs.private };
   return { ...twin, comment, private: twin.private || arriving.private };
 }
 
-/** Undefined when the export has no news of the bug. */
+/** Undefined when the export has no news of the bug. Of news that is held back, only what hides something is taken. */
 export function planNews(
   caller: Caller,
   translation: Translation,
   held: Held,
-  read: Read & { isNewer: boolean },
+  read: Read & { isNewer: boolean; isHeldBack: boolean },
 ): News | undefined {
   const { catalog } = translation;
-  const { foreign, isNewer } = read;
+  const { foreign, isNewer, isHeldBack } = read;
   const heldFiles = new Map(held.attachments.map((file) => [file._id, file]));
   const files = attachmentsOf(translation, foreign);
   const attachments = files.filter(({ _id }) => !heldFiles.has(_id));
@@ -111,23 +112,27 @@ export function planNews(
   for (const entry of arriving) {
     const twin = twins.get(entry);
     if (twin) {
-      const better = mend(twin, entry);
+      const better = mend(twin, entry, isHeldBack);
       if (better) mended.push(better);
       if (twin.sequence > 0 && better?.comment?.private && !twin.comment?.private) commentCount--;
       continue;
     }
+    if (isHeldBack) continue;
     const number = entry.comment?.private === false ? ++tally.comments : null;
     const comment = entry.comment && { ...entry.comment, number };
     entries.push({ ...entry, sequence: ++tally.entries, revision, imported: true, comment });
     if (number) commentCount++;
   }
 
-  const fields = isNewer ? withFields(caller, translation, held, read) : held.bug;
+  // A table may not say how new it is, and whatever is added was written under the restrictions that it comes with.
+  const restricts = isNewer || foreign.row !== undefined || [entries, mended, attachments].flat().length > 0;
+  const restricted = restricts ? withRestrictions(translation, held.bug, foreign) : held.bug;
+  const fields = isNewer && !isHeldBack ? withFields(caller, translation, held, read) : restricted;
   const changes = diffBugs(catalog, held.bug, fields);
   const losesAccess = fields.reporterAccess !== held.bug.reporterAccess || fields.ccAccess !== held.bug.ccAccess;
   if ([entries, mended, attachments, changes, nowHidden].flat().length === 0 && !losesAccess) return undefined;
   const updatedAt = [held.bug.updatedAt, foreign.plain.updatedAt].sort()[1] as string;
-  if (changes.length > 0 && foreign.history.length === 0) {
+  if (changes.length > 0 && (foreign.history.length === 0 || !isNewer)) {
     entries.push({
       _id: newId(),
       bug: held.bug.id,

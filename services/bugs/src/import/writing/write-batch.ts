@@ -4,7 +4,8 @@ import { type ForeignBug, highestOf, type Note } from "../foreign-bug.ts";
 import type { FileMatcher } from "../matching/file-matcher.ts";
 import { planBatch } from "../matching/plan-batch.ts";
 import { stampOf } from "../matching/stamp.ts";
-import type { Destination } from "./destination.ts";
+import type { Destination, Held } from "./destination.ts";
+import { type HeldBack, holdForPeople, holdForProduct, placeOnly } from "./hold-back.ts";
 import { completeCatalog, lacksSomething, productOf } from "./import-catalog.ts";
 import { type Arrival, findTaken, identityOf } from "./import-identity.ts";
 import type { ImportedPeople } from "./import-people.ts";
@@ -24,6 +25,8 @@ export interface Importing {
   unclear: ImportResult["unclear"];
   /** The numbers here of the bugs that this import has brought or found. */
   met: Set<number>;
+  /** Those of them whose news it has left out. */
+  heldBack: Set<number>;
 }
 
 /** A bug that was read, and what belongs to its file. */
@@ -104,24 +107,63 @@ async function identify(
   return identified;
 }
 
-async function writeNews(importing: Importing, numbering: Numbering, read: Read, earlier: Origin): Promise<void> {
+/** A part says nothing of its bug, which is as restricted as the last export had it. */
+function withLastRestrictions(foreign: ForeignBug, { imported }: Origin): ForeignBug {
+  if (foreign.extent !== "part") return foreign;
+  return {
+    ...foreign,
+    groups: imported?.groups ?? [],
+    plain: { ...foreign.plain, private: imported?.private ?? false },
+  };
+}
+
+/** The stamp stays that of the export before, so that a later run finds the news again. */
+async function holdBack(importing: Importing, read: Read, earlier: Origin, held: Held, why: HeldBack): Promise<void> {
+  const { destination, people, counts, heldBack } = importing;
+  const { id, key, formerKeys, alias, product } = held.bug;
+  read.note("warning", why.code, { ...why.parameters, id: String(read.foreign.reference) });
+  if (!heldBack.has(id)) count(counts, { heldBack: 1 });
+  heldBack.add(id);
+  const isWhole = read.foreign.extent !== "part";
+  if (isWhole && !productOf(await destination.catalog(), read.foreign))
+    await prepareCatalog(importing, [placeOnly(read.foreign)]);
+
+  const stored = pairAttachments(held.attachments, read.foreign);
+  const foreign = { ...read.foreign, attachments: [...stored.keys()], history: [] };
+  const isNewer = isWhole && foreign.plain.updatedAt >= (earlier.imported?.updatedAt ?? "");
+  const imported = earlier.imported && { ...earlier.imported, held: why.hold };
+  const actor = await actorFor(importing);
+  const identity = { id, key, formerKeys, alias };
+  const translation = { ...actor, people, product, identity, numberOf: new Map(), stored };
+  await destination.addNews(actor, [{ ...earlier, imported }], id, (current) =>
+    planNews(actor.caller, translation, current, { ...read, foreign, isNewer, isHeldBack: true }),
+  );
+}
+
+async function writeNews(importing: Importing, numbering: Numbering, given: Read, earlier: Origin): Promise<void> {
   const { destination, people, counts } = importing;
+  const read = { ...given, foreign: withLastRestrictions(given.foreign, earlier) };
   const { foreign, matcher } = read;
   const held = mayHaveNews(earlier, foreign) && (await destination.loadHeld(earlier._id));
   if (!held) return count(counts, { alreadyImported: 1 });
+  await people.meet([foreign]);
+  const why =
+    holdForProduct(await destination.catalog(), held.bug, foreign, earlier.imported) ??
+    holdForPeople(people, held, foreign, earlier.imported);
+  if (why) return holdBack(importing, read, earlier, held, why);
   const isWhole = foreign.extent !== "part";
   const isNewer = isWhole && foreign.plain.updatedAt >= (earlier.imported?.updatedAt ?? "");
   const { numberOf } = await numbering.place(foreign, matcher.sourceOf(foreign), earlier);
   const known = pairAttachments(held.attachments, foreign);
   const fresh = await destination.storeAttachments(foreign.attachments.filter((file) => !known.has(file)));
   const stored = new Map([...known, ...fresh]);
-  await Promise.all([people.meet([foreign]), prepareCatalog(importing, [foreign])]);
+  await prepareCatalog(importing, [foreign]);
   const actor = await actorFor(importing);
   const { id, key, formerKeys, alias } = held.bug;
   const product = productOf(actor.catalog, foreign)?.id ?? held.bug.product;
   const translation = { ...actor, people, product, identity: { id, key, formerKeys, alias }, numberOf, stored };
   const added = await destination.addNews(actor, numbering.takeTouched(), id, (current) =>
-    planNews(actor.caller, translation, current, { ...read, isNewer }),
+    planNews(actor.caller, translation, current, { ...read, isNewer, isHeldBack: false }),
   );
   if (!added) return count(counts, { alreadyImported: isWhole ? 1 : 0 });
   warnOfReaders(translation, read);
