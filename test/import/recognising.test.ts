@@ -68,6 +68,16 @@ describe.each([
       sheet("ID,Summary,Status", "1,Crash,open", "2,Lamp is out,open", "3,Door sticks,open"),
       sheet("ID,Summary,Status", "1,Crash,closed", "2,Slow search,open", "3,Login fails,open"),
     ],
+    [
+      "one reporter and one minute for all rows",
+      sheet("ID,Summary,Reporter,Created", "1,Door,ann,2026-01-05 09:30", "2,Lamp,ann,2026-01-05 09:30"),
+      sheet("ID,Summary,Reporter,Created", "1,Login,ann,2026-01-05 09:30", "2,Search,ann,2026-01-05 09:30"),
+    ],
+    [
+      "the same minute and another reporter",
+      "ID,Summary,Description,Reporter,Created\n1,Door,Sticks,ann,2026-01-05 09:30",
+      "ID,Summary,Description,Reporter,Created\n1,Login,Fails,bo,2026-01-05 09:30",
+    ],
     ["the same keys", "Key,Summary,Created\nKEY-1,Door,2026-01-05", "Key,Summary,Created\nKEY-1,Login,2026-01-05"],
     ["no ids and other descriptions", "Summary,Description\nCrash,On saving", "Summary,Description\nCrash,On printing"],
     ["no ids and another status", "Summary,Status\nCrash,open\nDoor,open", "Summary,Status\nCrash,closed\nLamp,open"],
@@ -125,6 +135,33 @@ describe.each([
     const closed = (await stored()).filter(({ open }) => !open);
     expect(closed).toMatchObject([{ summary: expect.stringContaining("Crash") }]);
   });
+
+  test.each([
+    ["the summary of a later row", "2024-05-01", ["Login", "Typo", "Data loss"], ["Login", "Data loss"]],
+    ["that summary and its minute", "2024-05-01 09:30", ["Login", "Typo", "Data loss"], ["Login", "Data loss"]],
+    ["a day that all rows share", "2024-05-01", ["Login", "Cart", "Typo"], ["Login", "Cart", "Brand new"]],
+  ])("a row that takes over an id, with %s, is asked about", async (_case, created, first, later) => {
+    const numbered = (summaries) =>
+      sheet("ID,Summary,Created", ...summaries.map((summary, place) => `${place + 1},${summary},${created}`));
+    await run(numbered(first));
+    await age();
+    expect((await run(numbered(later))).counts).toMatchObject({ bugs: 1, updated: 0, unclear: 1 });
+    expect((await stored()).map(({ summary }) => summary)).toEqual([...first, later.at(-1)]);
+  });
+
+  test.each([[[1]], [[2, 3]]])(
+    "a short export updates the bugs %j, whose texts were all rewritten",
+    async (changed) => {
+      const jira = (numbers, text) =>
+        sheet(
+          "Summary,Issue key,Issue id,Reporter,Created,Description",
+          ...numbers.map((n) => `${text} ${n},KEY-${n},2000${n},jo,1${n}/Jan/24 10:0${n} AM,${text} text`),
+        );
+      await run(jira([1, 2, 3, 4], "Old"));
+      await age();
+      expect((await run(jira(changed, "New"))).counts).toMatchObject({ bugs: 0, updated: changed.length, unclear: 0 });
+    },
+  );
 });
 
 test("a row without an id is stored under the name that release 0.1 gave it", async () => {

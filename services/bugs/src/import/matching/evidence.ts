@@ -12,6 +12,10 @@ export interface Evidence {
   /** Every cell of the row is as it was. */
   isIdentical: boolean;
   hasSameSummary: boolean;
+  /** Another earlier row had this summary and may be as old, as when a spreadsheet's rows are numbered anew. */
+  hasSummaryOfOther: boolean;
+  /** Set when so many rows of the file have its day of creation that the day tells none of them apart. */
+  isDayCommon?: boolean;
   /** Of their creation. Many bugs share a `day`, and hardly any a `minute`. */
   time: "minute" | "day" | "unknown" | "differs";
   description: Match;
@@ -44,6 +48,10 @@ export function compareTimes(before: Stamp, now: Stamp, isMereDay: boolean): Evi
 const hasSameTime = ({ time }: Evidence): boolean => time === "minute" || time === "day";
 const isContradicted = ({ description, reporter, product }: Evidence): boolean =>
   [description, reporter, product].includes("differs");
+
+/** One person hardly files two bugs under one id, in one product and in the same minute, whatever their texts are. */
+export const isSameFiling = ({ time, reporter, product, hasSummaryOfOther }: Evidence): boolean =>
+  time === "minute" && reporter === "same" && product === "same" && !hasSummaryOfOther;
 
 /** One tracker can have changed its address, or be exported in another format. */
 function judgeAcrossSources(evidence: Evidence, neighbours: Neighbours): Verdict {
@@ -79,6 +87,7 @@ function judgeSameSummary(evidence: Evidence, neighbours: Neighbours): Verdict {
 function judgeOtherSummary(evidence: Evidence, neighbours: Neighbours): Verdict {
   const { source, time, description, isTableRow } = evidence;
   if (time === "differs") return "other";
+  if (isSameFiling(evidence) && neighbours !== "disagree") return "same";
   if (time === "minute" && (neighbours === "agree" || (source === "named" && !isTableRow))) return "same";
   if (isContradicted(evidence)) {
     const isNear = time === "minute" || neighbours === "agree" || (neighbours === "unknown" && time === "day");
@@ -86,6 +95,7 @@ function judgeOtherSummary(evidence: Evidence, neighbours: Neighbours): Verdict 
   }
   const isBackedUp = hasSameTime(evidence) || description === "same";
   if (neighbours === "disagree") return isBackedUp ? "unclear" : "other";
+  if (time === "day" && evidence.isDayCommon && description !== "same") return "unclear";
   if (neighbours === "agree" || source === "named") return isBackedUp ? "same" : "unclear";
   return time === "minute" || (time === "day" && description === "same") ? "same" : "unclear";
 }
@@ -94,7 +104,9 @@ function judgeOtherSummary(evidence: Evidence, neighbours: Neighbours): Verdict 
 export function judge(evidence: Evidence, neighbours: Neighbours): Verdict {
   if (evidence.source === "differs") return judgeAcrossSources(evidence, neighbours);
   if (!evidence.hasId) return judgeWithoutId(evidence, neighbours);
-  return evidence.hasSameSummary ? judgeSameSummary(evidence, neighbours) : judgeOtherSummary(evidence, neighbours);
+  if (evidence.hasSameSummary) return judgeSameSummary(evidence, neighbours);
+  const verdict = judgeOtherSummary(evidence, neighbours);
+  return verdict === "same" && evidence.hasSummaryOfOther ? "unclear" : verdict;
 }
 
 /** What one bug tells its neighbours. */

@@ -1,7 +1,7 @@
 import type { ForeignBug } from "../foreign-bug.ts";
 import type { Destination } from "../writing/destination.ts";
 import { Numbering, type Origin } from "../writing/origins.ts";
-import { judge, type Neighbours, type Verdict, voteOf } from "./evidence.ts";
+import { isSameFiling, judge, type Neighbours, type Verdict, voteOf } from "./evidence.ts";
 import { type Candidate, findCandidates, isOfSource } from "./find-candidates.ts";
 
 export interface Recognised {
@@ -23,6 +23,15 @@ const SURVEYED_AT_ONCE = 250;
 /** A later export has new rows too, so one without an id that nobody knows counts less than one that is known. */
 const WEIGHT_OF_STRANGER = 0.5;
 
+/** A day on which this many rows of a file were created says little about any of them. */
+const ROWS_OF_A_COMMON_DAY = 3;
+
+/** Set for a bug whose summary has changed, while its filing is the same. Those of one minute and source share it. */
+function rewriteKeyOf(bug: ForeignBug, { origin, evidence }: Candidate): string | undefined {
+  const isRewritten = !evidence.hasSameSummary && isSameFiling(evidence) && voteOf(evidence) === "disagree";
+  return isRewritten ? `${bug.plain.createdAt.slice(0, 16)} ${origin.source}` : undefined;
+}
+
 /** A bug that agrees with one source says nothing against the others. */
 function votesOf(candidates: Candidate[]): Map<string, Neighbours> {
   const votes = candidates.map(({ origin, evidence }): [string, Neighbours] => [origin.source, voteOf(evidence)]);
@@ -34,6 +43,9 @@ function votesOf(candidates: Candidate[]): Map<string, Neighbours> {
 export class FileMatcher {
   private readonly votes = new Map<string, Votes>();
   private strangers = 0;
+  private readonly rowsByDay = new Map<string, number>();
+  /** How many bugs have each `rewriteKeyOf`. */
+  private readonly rewrites = new Map<string, number>();
   /** The digests of summaries that several rows without an id share. */
   private readonly sharedSummaries = new Set<string>();
   /** The bugs here that rows without an id stand for already. */
@@ -50,13 +62,31 @@ export class FileMatcher {
     return votes;
   }
 
+  private rewriteKeyIn(source: string, bug: ForeignBug, candidates: Candidate[]): string | undefined {
+    const candidate = candidates.find(({ origin }) => origin.source === source);
+    return candidate && rewriteKeyOf(bug, candidate);
+  }
+
+  /** A new summary says nothing against the file, until a second one shows that the minute is not one bug's own. */
+  private hearRewrite(source: string, key: string): void {
+    const count = (this.rewrites.get(key) ?? 0) + 1;
+    this.rewrites.set(key, count);
+    if (count > 1) this.votesFor(source).disagree += count === 2 ? 2 : 1;
+  }
+
   /** Counts a bug's votes. A table's are all counted beforehand, and those of other files as they come. */
   hear(numbering: Numbering, bug: ForeignBug, candidates: Candidate[]): void {
-    for (const [source, vote] of votesOf(candidates)) if (vote !== "unknown") this.votesFor(source)[vote]++;
+    for (const [source, vote] of votesOf(candidates)) {
+      const key = this.rewriteKeyIn(source, bug, candidates);
+      if (key) this.hearRewrite(source, key);
+      else if (vote !== "unknown") this.votesFor(source)[vote]++;
+    }
     for (const origin of Object.values(bug.links).flatMap((links) => links.flatMap((to) => numbering.importedAs(to))))
       if (origin.imported?.product === bug.product) this.votesFor(origin.source).links++;
     if (!bug.row) return;
-    const { digest, summaryDigest } = bug.row;
+    const { digest, summaryDigest, isMereDay } = bug.row;
+    const { createdAt } = bug.plain;
+    if (isMereDay && !bug.undated) this.rowsByDay.set(createdAt, (this.rowsByDay.get(createdAt) ?? 0) + 1);
     this.table ??= { name: digest, hasIds: false };
     this.table.hasIds ||= !summaryDigest;
     if (!summaryDigest) return;
@@ -83,7 +113,8 @@ export class FileMatcher {
     // A row with the same id, summary and day outweighs one neighbour that was given a new summary.
     const isOwnVoteLeftOut = ownVote === "agree" && !(evidence.hasId && evidence.time === "day" && disagree > 0);
     const inFavour = agree - (isOwnVoteLeftOut ? 1 : 0);
-    const against = disagree - (ownVote === "disagree" ? 1 : 0) + this.strangers * WEIGHT_OF_STRANGER;
+    const hasAbstained = this.rewrites.get(rewriteKeyOf(bug, { origin, evidence }) ?? "") === 1;
+    const against = disagree - (ownVote === "disagree" && !hasAbstained ? 1 : 0) + this.strangers * WEIGHT_OF_STRANGER;
     if (inFavour === against) return "unknown";
     return inFavour > against ? "agree" : "disagree";
   }
@@ -91,13 +122,17 @@ export class FileMatcher {
   /** The likeliest of the candidates, if any may be this bug. */
   recognise(bug: ForeignBug, candidates: Candidate[]): Recognised | undefined {
     const ownVotes = votesOf(candidates);
+    const isDayCommon = (this.rowsByDay.get(bug.plain.createdAt) ?? 0) >= ROWS_OF_A_COMMON_DAY;
     const judged = candidates
       .filter(({ origin }) => !this.spokenFor.has(origin._id))
       .map(({ origin, evidence }) => ({
         origin,
         isIdentical: evidence.isIdentical,
         support: this.votesFor(origin.source).agree,
-        verdict: judge(evidence, this.neighboursOf(bug, { origin, evidence }, ownVotes.get(origin.source))),
+        verdict: judge(
+          { ...evidence, isDayCommon },
+          this.neighboursOf(bug, { origin, evidence }, ownVotes.get(origin.source)),
+        ),
       }))
       .sort((a, b) => Number(b.isIdentical) - Number(a.isIdentical) || b.support - a.support);
     for (const verdict of ["same", "unclear"] as const) {

@@ -53,7 +53,9 @@ async function completeStamp(destination: Destination, origin: Origin, bug: Fore
     stamp.summary === now.summary &&
     stamp.createdAt === now.createdAt &&
     hasSameValues(await destination.catalog(), held, bug);
-  return { ...stamp, description, row: isAlike ? now.row : "" };
+  const mayBeRewritten = stamp.summary !== now.summary && stamp.createdAt === now.createdAt && now.reporter !== "";
+  const hasSameReporter = mayBeRewritten && (await destination.findPerson(bug.reporter)) === held.bug.reporter;
+  return { ...stamp, description, reporter: hasSameReporter ? now.reporter : undefined, row: isAlike ? now.row : "" };
 }
 
 /** The imported bugs that this one could be, each with what speaks for and against that. */
@@ -75,6 +77,12 @@ export async function findCandidates(
       isTableRow: bug.row !== undefined,
       isIdentical: compare(before.row, now.row) === "same",
       hasSameSummary: before.summary === now.summary,
+      hasSummaryOfOther: numbering
+        .importedWithSummary(now.summary)
+        .some(
+          ({ _id, source, imported }) =>
+            _id !== origin._id && source === origin.source && compareTimes(imported as Stamp, now, false) !== "differs",
+        ),
       time: compareTimes(before, now, bug.row?.isMereDay ?? false),
       description: compare(before.description, now.description),
       reporter: compare(before.reporter, now.reporter),

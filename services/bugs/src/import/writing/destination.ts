@@ -30,6 +30,9 @@ export interface Destination {
   editCatalog<Result>(work: (editor: OptionEditor) => Promise<Result>): Promise<Result>;
   ensurePeople(people: ForeignPerson[], groups: string[]): Promise<OutputOf<typeof ops.ensurePeople>>;
   findOrigins(references: Reference[]): Promise<Origin[]>;
+  findOriginsBySummary(summaries: string[]): Promise<Origin[]>;
+  /** The id of someone who was here before the import. It creates nobody. */
+  findPerson(person: ForeignPerson): Promise<string | undefined>;
   /** Those of the numbers that a bug has, or that are kept for one. */
   findTakenNumbers(numbers: number[]): Promise<number[]>;
   /** At least those of the keys and aliases that a bug has, as `nameKey` writes them. */
@@ -89,6 +92,16 @@ export function siteDestination(needs: Needs, caller: Caller): Destination {
           .collection.find<Origin>({ number: { $in: slice } })
           .toArray(),
       ),
+    findOriginsBySummary: (summaries) =>
+      findInSlices(summaries, (slice) =>
+        Origins(db)
+          .collection.find<Origin>({ "imported.summary": { $in: slice } })
+          .toArray(),
+      ),
+    async findPerson(person) {
+      const [found] = (await bus.client.call(ops.ensurePeople, { people: [person], groups: [], dryRun: true })).people;
+      return found?.created ? undefined : found?.id;
+    },
     findTakenNumbers: (numbers) =>
       findInSlices(numbers, async (slice) => {
         const filter = { _id: { $in: slice } };

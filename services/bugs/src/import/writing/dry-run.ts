@@ -74,7 +74,8 @@ function withNews(held: Held, { after, entries, mended, attachments, nowHidden }
 export function dryRunDestination(site: Destination, bus: Bus, folder: string): Destination {
   const bugs = new ScratchBugs(join(folder, "dry-run"));
   const origins = new Map<Reference, Map<number, Origin>>();
-  const numbers = new Set<number>();
+  const bySummary = new Map<string, Map<number, Origin>>();
+  const originsById = new Map<number, Origin>();
   const names = new Set<string>();
   let scratch: Promise<OptionEditor> | undefined;
   // Below zero, they cannot be those of anything real.
@@ -86,8 +87,13 @@ export function dryRunDestination(site: Destination, bus: Bus, folder: string): 
   }
   function keepOrigins(touched: Origin[]): void {
     for (const origin of touched) {
-      origins.set(origin.number, (origins.get(origin.number) ?? new Map()).set(origin._id, { ...origin }));
-      numbers.add(origin._id);
+      const kept = { ...origin };
+      const { _id, number, imported } = kept;
+      const before = originsById.get(_id)?.imported;
+      if (before) bySummary.get(before.summary)?.delete(_id);
+      if (imported) bySummary.set(imported.summary, (bySummary.get(imported.summary) ?? new Map()).set(_id, kept));
+      origins.set(number, (origins.get(number) ?? new Map()).set(_id, kept));
+      originsById.set(_id, kept);
     }
   }
   const loadHeld = async (id: number): Promise<Held | undefined> => (await bugs.get(id)) ?? site.loadHeld(id);
@@ -102,9 +108,14 @@ export function dryRunDestination(site: Destination, bus: Bus, folder: string): 
       const all = [...(await site.findOrigins(references)), ...kept];
       return [...new Map(all.map((origin) => [origin._id, { ...origin }])).values()];
     },
+    findOriginsBySummary: async (summaries) => [
+      ...(await site.findOriginsBySummary(summaries)).filter(({ _id }) => !originsById.has(_id)),
+      ...summaries.flatMap((summary) => [...(bySummary.get(summary)?.values() ?? [])]),
+    ],
+    findPerson: site.findPerson,
     findTakenNumbers: async (wanted) => [
       ...(await site.findTakenNumbers(wanted)),
-      ...wanted.filter((number) => numbers.has(number)),
+      ...wanted.filter((number) => originsById.has(number)),
     ],
     findTakenNames: async (wanted) => [
       ...(await site.findTakenNames(wanted)),

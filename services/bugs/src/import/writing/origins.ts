@@ -41,6 +41,7 @@ const wishesOf = (bugs: ForeignBug[]): number[] => [
 /** The numbers here of some foreign bugs and of those that they link to. */
 export class Numbering {
   private readonly byReference = new Map<Reference, Origin[]>();
+  private readonly bySummary = new Map<string, Origin[]>();
   private readonly touched = new Set<Origin>();
 
   private constructor(
@@ -57,6 +58,14 @@ export class Numbering {
     const numbering = new Numbering(destination, new Set(taken));
     // Where all else is equal, a preview must choose as the import does, although their numbers differ.
     for (const origin of origins.sort((a, b) => (a.source < b.source ? -1 : 1))) numbering.add(origin);
+    const retitled = bugs.filter(
+      ({ row, reference, summary }) =>
+        row && numbering.importedAs(reference).some(({ imported }) => imported?.summary !== summary),
+    );
+    for (const origin of await destination.findOriginsBySummary([...new Set(retitled.map(({ summary }) => summary))])) {
+      const summary = origin.imported?.summary ?? "";
+      if (!numbering.bySummary.get(summary)?.push(origin)) numbering.bySummary.set(summary, [origin]);
+    }
     return numbering;
   }
 
@@ -80,6 +89,11 @@ export class Numbering {
   /** Of all sources. */
   importedAs(reference: Reference): Origin[] {
     return (this.byReference.get(reference) ?? []).filter(({ imported }) => imported);
+  }
+
+  /** Of all sources. Known only for the summary of a row whose id was imported with another. */
+  importedWithSummary(summary: string): Origin[] {
+    return this.bySummary.get(summary) ?? [];
   }
 
   private find(source: string, number: Reference): Origin | undefined {
