@@ -1,6 +1,6 @@
 import { canSeeBug, presentLink, type Viewer, type VisibleLinks, visibleBugs } from "@lacewing/access";
 import { type LinkedBug, nameKey, notFound } from "@lacewing/contracts";
-import { anyOf, type Database, readTogether } from "@lacewing/service";
+import { anyOf, type Database, findInSlices, readTogether } from "@lacewing/service";
 import type { ClientSession } from "mongoose";
 import { asRecord, type BugDocument, Bugs, bugCollection, type LoadedBug } from "./bug-model.ts";
 
@@ -59,11 +59,17 @@ export async function findLinks(
   session?: ClientSession,
 ): Promise<VisibleLinks> {
   if (numbers.length === 0) return new Map();
-  const filter = { _id: { $in: [...new Set(numbers)] }, ...visibleBugs(caller, catalog) };
-  const found = await Bugs(db).find(filter, { id: 1, key: 1, product: 1, summary: 1, status: 1 }, { session }).lean();
+  const visible = visibleBugs(caller, catalog);
+  const found = await findInSlices(numbers, (slice) =>
+    Bugs(db)
+      .find({ _id: { $in: slice }, ...visible }, { id: 1, key: 1, product: 1, summary: 1, status: 1 }, { session })
+      .lean(),
+  );
   const links = new Map<number, LinkedBug | null>(found.map((bug) => [bug.id, presentLink(catalog, bug)]));
   const rest = numbers.filter((number) => !links.has(number));
-  const hidden = new Set(rest.length > 0 ? await Bugs(db).distinct("_id", { _id: { $in: rest } }, { session }) : []);
+  const hidden = new Set(
+    await findInSlices(rest, (slice) => Bugs(db).distinct("_id", { _id: { $in: slice } }, { session })),
+  );
   for (const number of rest) if (!hidden.has(number)) links.set(number, null);
   return links;
 }

@@ -1,5 +1,5 @@
 import { type BugRecord, invalid, itemsOf, type StoredChange } from "@lacewing/contracts";
-import type { Database, Transaction } from "@lacewing/service";
+import { type Database, findInSlices, type Transaction } from "@lacewing/service";
 import { Bugs } from "../bugs/bug-model.ts";
 import { takeTurn } from "../counters.ts";
 
@@ -19,9 +19,11 @@ async function reaches(
     if (front.some((id) => search.goals.includes(id))) return true;
     const fresh = [...new Set(front)].filter((id) => !seen.has(id));
     for (const id of fresh) seen.add(id);
-    const found = await Bugs(db)
-      .find({ _id: { $in: fresh } }, { [search.field]: 1 }, { session })
-      .lean();
+    const found = await findInSlices(fresh, (slice) =>
+      Bugs(db)
+        .find({ _id: { $in: slice } }, { [search.field]: 1 }, { session })
+        .lean(),
+    );
     front = found.flatMap((bug) => targetsOf(bug, search.field));
   }
   return false;

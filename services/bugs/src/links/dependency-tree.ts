@@ -1,7 +1,7 @@
 import { presentLink, type Viewer, visibleBugs } from "@lacewing/access";
 import { type BugRecord, type Dependency, limits, ops } from "@lacewing/contracts";
-import { type Database, type Handler, handle } from "@lacewing/service";
-import { asRecord, Bugs } from "../bugs/bug-model.ts";
+import { type Database, findInSlices, type Handler, handle } from "@lacewing/service";
+import { Bugs } from "../bugs/bug-model.ts";
 import { getBug } from "../bugs/find-bug.ts";
 import { actorOf, type Needs } from "../needs.ts";
 
@@ -10,10 +10,15 @@ type Direction = "dependsOn" | "blocks";
 /** The bugs that the links lead to. A bug that the viewer may not see ends its branch. */
 async function gather(db: Database, viewer: Viewer, root: BugRecord, direction: Direction) {
   const found = new Map<number, BugRecord>();
+  const visible = visibleBugs(viewer.caller, viewer.catalog);
+  const projection = { id: 1, key: 1, product: 1, summary: 1, status: 1, [direction]: 1 };
   let front = root[direction];
   while (front.length > 0 && found.size <= limits.page) {
-    const filter = { _id: { $in: front }, ...visibleBugs(viewer.caller, viewer.catalog) };
-    const bugs = await Bugs(db).find(filter, asRecord).lean<BugRecord[]>();
+    const bugs = await findInSlices(front, (slice) =>
+      Bugs(db)
+        .find({ _id: { $in: slice }, ...visible }, projection)
+        .lean<BugRecord[]>(),
+    );
     for (const bug of bugs) found.set(bug.id, bug);
     front = bugs.flatMap((bug) => bug[direction]).filter((id) => !found.has(id));
   }
