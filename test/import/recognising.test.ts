@@ -187,6 +187,24 @@ test("links stay within their own file, also when its ids clash only in its last
   expect(named("First two").dependsOn).toEqual([expect.not.toBeOneOf(bugs.map(({ id }) => id))]);
 });
 
+test.each([
+  ["before it", 0, {}],
+  ["a batch before it", 260, {}],
+  ["before it, once it is said to be the same", 0, { same: "3" }],
+])("links to an unclear row go to that row, from after it and from %s", async (_case, between, options) => {
+  const summary = "Something else";
+  const header = "ID,Summary,Depends on";
+  await run(sheet(header, "1,H1,", "2,H2,", "3,H3,"));
+  const filling = Array.from({ length: between }, (_, place) => `${place + 10},Filling ${place},`);
+  const later = sheet(header, "1,H1,", "2,H2,", "5,Before,3", ...filling, `3,${summary},`, "4,After,3");
+  await run(later, options);
+  await run(`${later}\n6,Next time,3`);
+  const bugs = await stored();
+  const { id } = bugs.find((bug) => bug.summary === summary);
+  const linking = bugs.filter(({ dependsOn }) => dependsOn.length > 0);
+  expect(linking.map(({ dependsOn }) => dependsOn)).toEqual([[id], [id], [id]]);
+});
+
 test("comments in a file of their own do not land on a spreadsheet's row of that number", async () => {
   await run("ID,Summary\n1,Door sticks");
   const comments = [{ count: 1, text: "Of another bug", creation_time: "2020-01-02T00:00:00Z" }];

@@ -138,7 +138,7 @@ async function importFiles(
     const matcher = new FileMatcher(destination);
     // A table is compared with all that came before it, in this import too.
     const onTable = (bugs: AsyncIterable<ForeignBug>): Promise<void> =>
-      waiting.finish().then(() => matcher.survey(bugs));
+      waiting.finish().then(() => matcher.survey(bugs, options));
     for await (const foreign of readExport(file, { options, folder, note, onColumns, onTable })) {
       if (!fitToLimits(foreign, folder, note)) continue;
       if (foreign.extent === "part") {

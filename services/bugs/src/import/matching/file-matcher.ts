@@ -1,12 +1,27 @@
-import type { ForeignBug } from "../foreign-bug.ts";
+import type { ImportOptions } from "@lacewing/contracts";
+import type { ForeignBug, Reference } from "../foreign-bug.ts";
 import type { Destination } from "../writing/destination.ts";
 import { Numbering, type Origin } from "../writing/origins.ts";
+import { isSaidToBeSame, rowNameOf } from "./answers.ts";
 import { isSameFiling, judge, type Neighbours, type Verdict, voteOf } from "./evidence.ts";
 import { type Candidate, findCandidates, isOfSource } from "./find-candidates.ts";
 
 export interface Recognised {
   origin: Origin;
   verdict: Exclude<Verdict, "other">;
+}
+
+/** As much of a bug as it takes to judge its candidates, so that many can be held. */
+export type Row = Pick<ForeignBug, "source" | "reference" | "summary" | "row"> & { plain: { createdAt: string } };
+
+/** A row that only the whole table can decide on. */
+export interface Doubtful {
+  bug: Row;
+  candidates: Candidate[];
+}
+
+function rowOf({ source, reference, summary, row, plain }: ForeignBug): Row {
+  return { source, reference, summary, row, plain: { createdAt: plain.createdAt } };
 }
 
 /** What a file's bugs say of one earlier source. */
@@ -27,7 +42,7 @@ const WEIGHT_OF_STRANGER = 0.5;
 const ROWS_OF_A_COMMON_DAY = 3;
 
 /** Set for a bug whose summary has changed, while its filing is the same. Those of one minute and source share it. */
-function rewriteKeyOf(bug: ForeignBug, { origin, evidence }: Candidate): string | undefined {
+function rewriteKeyOf(bug: Row, { origin, evidence }: Candidate): string | undefined {
   const isRewritten = !evidence.hasSameSummary && isSameFiling(evidence) && voteOf(evidence) === "disagree";
   return isRewritten ? `${bug.plain.createdAt.slice(0, 16)} ${origin.source}` : undefined;
 }
@@ -43,6 +58,8 @@ function votesOf(candidates: Candidate[]): Map<string, Neighbours> {
 export class FileMatcher {
   private readonly votes = new Map<string, Votes>();
   private strangers = 0;
+  /** What `homeOf` answers, for the bugs whose ids were imported before. */
+  private readonly homes = new Map<string, string | null>();
   private readonly rowsByDay = new Map<string, number>();
   /** How many bugs have each `rewriteKeyOf`. */
   private readonly rewrites = new Map<string, number>();
@@ -62,7 +79,7 @@ export class FileMatcher {
     return votes;
   }
 
-  private rewriteKeyIn(source: string, bug: ForeignBug, candidates: Candidate[]): string | undefined {
+  private rewriteKeyIn(source: string, bug: Row, candidates: Candidate[]): string | undefined {
     const candidate = candidates.find(({ origin }) => origin.source === source);
     return candidate && rewriteKeyOf(bug, candidate);
   }
@@ -96,17 +113,46 @@ export class FileMatcher {
   }
 
   /** Hears a whole table, since its last rows can show that its first are about other bugs. */
-  async survey(rows: AsyncIterable<ForeignBug>): Promise<void> {
+  async survey(rows: AsyncIterable<ForeignBug>, options: ImportOptions): Promise<void> {
     const waiting: ForeignBug[] = [];
+    const doubtful: Doubtful[] = [];
     const hearAll = async (bugs: ForeignBug[]): Promise<void> => {
       const numbering = await Numbering.for(this.destination, bugs);
-      for (const bug of bugs) this.hear(numbering, bug, await findCandidates(this.destination, numbering, bug));
+      for (const bug of bugs) {
+        const candidates = await findCandidates(this.destination, numbering, bug);
+        this.hear(numbering, bug, candidates);
+        if (this.isDoubtful(bug, candidates)) doubtful.push({ bug: rowOf(bug), candidates });
+      }
     };
     for await (const row of rows) if (waiting.push(row) === SURVEYED_AT_ONCE) await hearAll(waiting.splice(0));
     await hearAll(waiting);
+
+    // A row can link to one that comes many batches later.
+    for (const { bug, candidates } of doubtful.filter((each) => !each.bug.row?.summaryDigest)) {
+      const found = this.recognise(bug, candidates);
+      const isEarlier = found && (found.verdict === "same" || isSaidToBeSame(options, rowNameOf(bug)));
+      this.expect(bug, isEarlier ? found.origin : undefined);
+    }
   }
 
-  private neighboursOf(bug: ForeignBug, { origin, evidence }: Candidate, ownVote: Neighbours | undefined): Neighbours {
+  private isDoubtful(bug: Row, candidates: Candidate[]): boolean {
+    if (candidates.length > 1) return true;
+    return candidates.some(({ evidence }) =>
+      bug.row?.summaryDigest ? !evidence.isIdentical : voteOf(evidence) !== "agree",
+    );
+  }
+
+  /** Records which earlier bug this one is going to be, if any, for the links to it. */
+  expect({ source, reference }: Row, origin: Origin | undefined): void {
+    this.homes.set(`${source} ${reference}`, origin?.source ?? null);
+  }
+
+  /** The source of the file's own bug that a link means. Null when that is yet to be stored, as a new bug. */
+  homeOf({ source }: ForeignBug, linked: Reference): string | null | undefined {
+    return this.homes.get(`${source} ${linked}`);
+  }
+
+  private neighboursOf(bug: Row, { origin, evidence }: Candidate, ownVote: Neighbours | undefined): Neighbours {
     // They cannot tell which of several rows with one summary is which.
     if (this.sharedSummaries.has(bug.row?.summaryDigest ?? "")) return "unknown";
     const { agree, disagree } = this.votesFor(origin.source);
@@ -120,7 +166,7 @@ export class FileMatcher {
   }
 
   /** The likeliest of the candidates, if any may be this bug. */
-  recognise(bug: ForeignBug, candidates: Candidate[]): Recognised | undefined {
+  recognise(bug: Row, candidates: Candidate[]): Recognised | undefined {
     const ownVotes = votesOf(candidates);
     const isDayCommon = (this.rowsByDay.get(bug.plain.createdAt) ?? 0) >= ROWS_OF_A_COMMON_DAY;
     const judged = candidates
@@ -145,6 +191,7 @@ export class FileMatcher {
   /** Records that a bug of the file is this one here, which was there before or is new. */
   settle(bug: ForeignBug, origin: Origin): void {
     this.votesFor(origin.source).taken++;
+    if (this.homeOf(bug, bug.reference) === null) this.expect(bug, origin);
     if (bug.row?.summaryDigest) this.spokenFor.add(origin._id);
   }
 

@@ -2,6 +2,7 @@ import { canSeeBug } from "@lacewing/access";
 import type { Note } from "../foreign-bug.ts";
 import type { Numbering, Origin } from "../writing/origins.ts";
 import type { Importing, Read } from "../writing/write-batch.ts";
+import { isSaidToBeSame, rowNameOf } from "./answers.ts";
 import { type Candidate, findCandidates } from "./find-candidates.ts";
 import { recognisePart } from "./recognise-part.ts";
 
@@ -9,14 +10,13 @@ import { recognisePart } from "./recognise-part.ts";
 export type Planned = Read & { earlier?: Origin };
 
 const MOST_QUESTIONS = 200;
-const ROW_NAME_CHARACTERS = 200;
 
 /** Lists the row among the questions, and answers whether the person has said that it is the earlier bug. */
 async function ask(importing: Importing, { foreign, note }: Read, origin: Origin): Promise<boolean> {
   const { destination, caller, options, counts, unclear } = importing;
   const { summary } = foreign;
-  const row = (foreign.row?.summaryDigest ? summary : String(foreign.reference)).slice(0, ROW_NAME_CHARACTERS);
-  const same = options.unclear === "same" || (options.same?.includes(row) ?? false);
+  const row = rowNameOf(foreign);
+  const same = isSaidToBeSame(options, row);
   if (unclear.length < MOST_QUESTIONS) {
     const bug = (await destination.loadHeld(origin._id))?.bug;
     const isShown = bug && (caller.id === "operator" || canSeeBug(caller, await destination.catalog(), bug));
@@ -60,6 +60,7 @@ export async function planBatch(importing: Importing, numbering: Numbering, batc
     }
     const found = matcher.recognise(foreign, candidates.get(read) ?? []);
     const isEarlier = found && (found.verdict === "same" || (await ask(importing, read, found.origin)));
+    if (candidates.get(read)?.length) matcher.expect(foreign, isEarlier ? found.origin : undefined);
     if (isEarlier) matcher.settle(foreign, found.origin);
     planned.push({ ...read, earlier: isEarlier ? found.origin : undefined });
   }

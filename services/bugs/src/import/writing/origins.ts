@@ -1,5 +1,6 @@
 import { defineModel } from "@lacewing/service";
 import { type ForeignBug, highestOf, type Reference } from "../foreign-bug.ts";
+import type { FileMatcher } from "../matching/file-matcher.ts";
 import { isOfSource, possibleReferences } from "../matching/find-candidates.ts";
 import { type Stamp, stampOf } from "../matching/stamp.ts";
 import type { Destination } from "./destination.ts";
@@ -111,23 +112,28 @@ export class Numbering {
   }
 
   /** A different bug under a number that its source has used already is from another tracker with the same name. */
-  private claimOwn(bug: ForeignBug, source: string): Promise<Origin> {
+  private claimUnused(bug: ForeignBug, source: string, reference: Reference): Promise<Origin> {
     let free = source;
-    for (let count = 2; this.find(free, bug.reference)?.imported; count++) free = `${bug.source}#${count}`;
-    return this.claim(free, bug.reference, bug.number);
+    for (let count = 2; this.find(free, reference)?.imported; count++) free = `${bug.source}#${count}`;
+    return this.claim(free, reference, wishOf(bug, reference));
   }
 
-  /** Gives a bug and those that it links to their numbers. `source` is that of its file. */
+  /** Gives a bug and those that it links to their numbers. */
   async place(
     bug: ForeignBug,
-    source: string,
+    matcher: FileMatcher,
     earlier?: Origin,
   ): Promise<{ origin: Origin; numberOf: Map<Reference, number> }> {
-    const origin = earlier ?? (await this.claimOwn(bug, source));
+    const source = matcher.sourceOf(bug);
+    const origin = earlier ?? (await this.claimUnused(bug, source, bug.reference));
     const isOfFile = bug.extent !== "part" && isOfSource(origin.source, bug.source);
     const numberOf = new Map([[bug.reference, origin._id]]);
     for (const reference of referencesIn(bug).filter((each) => each !== bug.reference)) {
-      const linked = await this.claim(isOfFile ? source : origin.source, reference, wishOf(bug, reference));
+      const home = matcher.homeOf(bug, reference);
+      const linked =
+        home === null
+          ? await this.claimUnused(bug, source, reference)
+          : await this.claim(home ?? (isOfFile ? source : origin.source), reference, wishOf(bug, reference));
       numberOf.set(reference, linked._id);
     }
     if (bug.extent !== "part" && bug.plain.updatedAt >= (earlier?.imported?.updatedAt ?? ""))

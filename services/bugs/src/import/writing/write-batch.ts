@@ -153,7 +153,7 @@ async function writeNews(importing: Importing, numbering: Numbering, given: Read
   if (why) return holdBack(importing, read, earlier, held, why);
   const isWhole = foreign.extent !== "part";
   const isNewer = isWhole && foreign.plain.updatedAt >= (earlier.imported?.updatedAt ?? "");
-  const { numberOf } = await numbering.place(foreign, matcher.sourceOf(foreign), earlier);
+  const { numberOf } = await numbering.place(foreign, matcher, earlier);
   const known = pairAttachments(held.attachments, foreign);
   const fresh = await destination.storeAttachments(foreign.attachments.filter((file) => !known.has(file)));
   const stored = new Map([...known, ...fresh]);
@@ -213,7 +213,7 @@ export async function writeBatch(importing: Importing, batch: Read[]): Promise<v
   for (const read of planned.filter(({ earlier }) => !earlier)) {
     const { foreign, matcher, note } = read;
     const source = matcher.sourceOf(foreign);
-    const { origin, numberOf } = await numbering.place(foreign, source);
+    const { origin, numberOf } = await numbering.place(foreign, matcher);
     matcher.settle(foreign, origin);
     met.add(origin._id);
     if (origin.source !== source || (source !== foreign.source && matcher.clashesWith(foreign.source)))
