@@ -232,6 +232,37 @@ describe("an unclear row", () => {
     expect(await states()).toEqual(["Crash open", "Door closed", "Crash closed"]);
   });
 
+  test("that shares its summary has a name of its own, and is not paired by its order", async () => {
+    const header = "Summary,Status,Description";
+    await run(sheet(header, "Crash,open,one", "Crash,open,two"));
+    const later = sheet(header, "Crash,closed,two edited", "Crash,open,one edited");
+    const { counts, unclear, codes } = await run(later, { unclear: "same", same: "Crash (2)" });
+    expect(unclear).toMatchObject([
+      { row: "Crash (1)", same: false },
+      { row: "Crash (2)", same: true },
+    ]);
+    expect(counts).toMatchObject({ bugs: 1, unclear: 1 });
+    expect(codes).toContain("cannotPair");
+    expect(await states()).toEqual(["Crash open", "Crash open", "Crash closed"]);
+  });
+
+  test.each([
+    ["its reporter", ["open,ann,one", "open,bo,two"], ["closed,bo,two edited", "open,ann,one edited"]],
+    ["what the others leave", ["open,ann,one", "open,ann,two"], ["closed,ann,two edited", "open,ann,one"]],
+  ])("that shares its summary is paired by %s", async (_case, before, later) => {
+    const crashes = (rows) => sheet("Summary,Status,Reporter,Description", ...rows.map((row) => `Crash,${row}`));
+    await run(crashes(before));
+    await run(crashes(later), { unclear: "same" });
+    expect(await states()).toEqual(["Crash open", "Crash closed"]);
+  });
+
+  test("is one whose source is named only once, unless it is unchanged", async () => {
+    await run("ID,Summary,Status\n1,Crash,open\n2,Door,open", { source: "f" });
+    const { counts } = await run("ID,Summary,Status\n1,Crash,open\n2,Door,closed");
+    expect(counts).toMatchObject({ alreadyImported: 1, unclear: 1, bugs: 1 });
+    expect((await run("ID,Summary,Status\n2,Door,closed", { source: "g" })).counts.unclear).toBe(1);
+  });
+
   test("is listed by the command, which takes the answer as an option", async () => {
     await run(first);
     const path = join(writeFiles(temporaryFolder(), { "a.csv": second }), "a.csv");
@@ -250,6 +281,8 @@ describe("an unclear row", () => {
     await press(page, "Upload and preview");
     await page.getByLabel("Product of rows that name none").fill(product);
     await press(page, "Preview again");
+    expect(await page.locator("main").textContent()).not.toMatch(/--[a-z]/);
+    expect((await page.getByLabel(/“Crash” is/).boundingBox()).y).toBeLessThan(600);
     await page.getByLabel(/“Crash” is/).check();
     await press(page, "Import");
     await page.getByText("Imported", { exact: true }).waitFor();

@@ -97,7 +97,11 @@ const importResult = z.object({
   unclear: z
     .array(
       z.object({
-        row: z.string().describe("Its id or, without one, its summary. The option `same` takes it"),
+        row: z
+          .string()
+          .describe(
+            "Its id or, without one, its summary, with its place if shared: `Crash (2)`. The option `same` takes it",
+          ),
         summary: z.string(),
         earlier: z.object({ key: z.string(), summary: z.string() }).nullable().describe("Null if you may not see it"),
         same: z.boolean().describe("Whether it was taken for the earlier bug"),

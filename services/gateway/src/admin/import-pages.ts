@@ -28,11 +28,13 @@ async function showImport(page: Page): Promise<void> {
   const { result, ...staged } = await page.call(ops.getStagedImport, { id: page.param("id") });
   const running = staged.state === "previewing" || staged.state === "importing";
   if (running) page.response.set("Refresh", "1");
+  // The tick boxes ask about these rows.
+  const isAsking = staged.state === "previewed";
   const notes = (["failed", "skipped", "warning"] as const).map((kind) => {
-    const own = result?.notes.filter((note) => note.kind === kind) ?? [];
+    const own = result?.notes.filter((note) => note.kind === kind && !(isAsking && note.code === "unclear")) ?? [];
     const lines = own
       .slice(0, NOTES_SHOWN)
-      .map(({ file, code, parameters }) => `${file}: ${page.t(`import.${code}`, parameters)}`);
+      .map(({ file, code, parameters }) => `${file}: ${page.t(noteKeyOf(page, code), parameters)}`);
     return { kind, count: own.length, lines };
   });
   await page.render("admin/import/show", {
@@ -45,6 +47,11 @@ async function showImport(page: Page): Promise<void> {
       notes,
     },
   });
+}
+
+/** Where a note names an option of the command, the page has words of its own. */
+function noteKeyOf({ words }: Page, code: string): string {
+  return words.has(`imports.note.${code}`) ? `imports.note.${code}` : `import.${code}`;
 }
 
 function labelOf({ words }: Page, target: ColumnTarget): string {

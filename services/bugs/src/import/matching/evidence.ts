@@ -7,6 +7,8 @@ type Match = "same" | "unknown" | "differs";
 export interface Evidence {
   /** `named` when both name the same tracker, and `unnamed` when neither names any. */
   source: "named" | "unnamed" | "differs";
+  /** Which of the two names no tracker, when the other does. */
+  unnamed?: "earlier" | "later";
   hasId: boolean;
   isTableRow: boolean;
   /** Every cell of the row is as it was. */
@@ -53,10 +55,18 @@ const isContradicted = ({ description, reporter, product }: Evidence): boolean =
 export const isSameFiling = ({ time, reporter, product, hasSummaryOfOther }: Evidence): boolean =>
   time === "minute" && reporter === "same" && product === "same" && !hasSummaryOfOther;
 
+/** The name of a source is easily left out the second time. Giving one says that the file is another tracker's. */
+function judgeUndatedAcrossSources({ unnamed, isIdentical, product }: Evidence): Verdict {
+  if (!unnamed || product === "differs") return "other";
+  if (unnamed === "later") return isIdentical ? "same" : "unclear";
+  return isIdentical ? "unclear" : "other";
+}
+
 /** One tracker can have changed its address, or be exported in another format. */
 function judgeAcrossSources(evidence: Evidence, neighbours: Neighbours): Verdict {
   const { hasSameSummary, description, time, isIdentical } = evidence;
-  if (!hasSameSummary || !hasSameTime(evidence)) return "other";
+  if (!hasSameSummary || time === "differs") return "other";
+  if (!hasSameTime(evidence)) return judgeUndatedAcrossSources(evidence);
   if (description === "differs") return "unclear";
   return time === "minute" || description === "same" || isIdentical || neighbours === "agree" ? "same" : "unclear";
 }

@@ -2,13 +2,18 @@ import type { ImportOptions } from "@lacewing/contracts";
 import type { ForeignBug, Reference } from "../foreign-bug.ts";
 import type { Destination } from "../writing/destination.ts";
 import { Numbering, type Origin } from "../writing/origins.ts";
-import { isSaidToBeSame, rowNameOf } from "./answers.ts";
+import { isSaidToBeSame } from "./answers.ts";
 import { isSameFiling, judge, type Neighbours, type Verdict, voteOf } from "./evidence.ts";
 import { type Candidate, findCandidates, isOfSource } from "./find-candidates.ts";
+import { type Pair, pairNamesakes } from "./pair-namesakes.ts";
 
 export interface Recognised {
   origin: Origin;
   verdict: Exclude<Verdict, "other">;
+  /** Set for a row without an id whose summary other rows have or had. */
+  isNamesake?: boolean;
+  /** Set when nothing shows which of those rows is which bug. */
+  isGuess?: boolean;
 }
 
 /** As much of a bug as it takes to judge its candidates, so that many can be held. */
@@ -58,6 +63,8 @@ function votesOf(candidates: Candidate[]): Map<string, Neighbours> {
 export class FileMatcher {
   private readonly votes = new Map<string, Votes>();
   private strangers = 0;
+  /** The one bug that each row with a shared summary may be. Null when other rows fit all of them better. */
+  private readonly pairs = new Map<Reference, Pair | null>();
   /** What `homeOf` answers, for the bugs whose ids were imported before. */
   private readonly homes = new Map<string, string | null>();
   private readonly rowsByDay = new Map<string, number>();
@@ -127,16 +134,24 @@ export class FileMatcher {
     for await (const row of rows) if (waiting.push(row) === SURVEYED_AT_ONCE) await hearAll(waiting.splice(0));
     await hearAll(waiting);
 
+    const namesakes = doubtful.filter(({ bug }) => this.isNamesake(bug));
+    const pairs = pairNamesakes(namesakes);
+    for (const { bug } of namesakes) this.pairs.set(bug.reference, pairs.get(bug.reference) ?? null);
+
     // A row can link to one that comes many batches later.
     for (const { bug, candidates } of doubtful.filter((each) => !each.bug.row?.summaryDigest)) {
       const found = this.recognise(bug, candidates);
-      const isEarlier = found && (found.verdict === "same" || isSaidToBeSame(options, rowNameOf(bug)));
+      const isEarlier = found && (found.verdict === "same" || isSaidToBeSame(options, bug, found));
       this.expect(bug, isEarlier ? found.origin : undefined);
     }
   }
 
+  private isNamesake({ row }: Row): boolean {
+    return this.sharedSummaries.has(row?.summaryDigest ?? "");
+  }
+
   private isDoubtful(bug: Row, candidates: Candidate[]): boolean {
-    if (candidates.length > 1) return true;
+    if (candidates.length > 1 || this.isNamesake(bug)) return true;
     return candidates.some(({ evidence }) =>
       bug.row?.summaryDigest ? !evidence.isIdentical : voteOf(evidence) !== "agree",
     );
@@ -154,7 +169,7 @@ export class FileMatcher {
 
   private neighboursOf(bug: Row, { origin, evidence }: Candidate, ownVote: Neighbours | undefined): Neighbours {
     // They cannot tell which of several rows with one summary is which.
-    if (this.sharedSummaries.has(bug.row?.summaryDigest ?? "")) return "unknown";
+    if (this.isNamesake(bug)) return "unknown";
     const { agree, disagree } = this.votesFor(origin.source);
     // A row with the same id, summary and day outweighs one neighbour that was given a new summary.
     const isOwnVoteLeftOut = ownVote === "agree" && !(evidence.hasId && evidence.time === "day" && disagree > 0);
@@ -169,8 +184,10 @@ export class FileMatcher {
   recognise(bug: Row, candidates: Candidate[]): Recognised | undefined {
     const ownVotes = votesOf(candidates);
     const isDayCommon = (this.rowsByDay.get(bug.plain.createdAt) ?? 0) >= ROWS_OF_A_COMMON_DAY;
+    const pair = this.pairs.get(bug.reference);
+    const isGuess = pair?.isGuess;
     const judged = candidates
-      .filter(({ origin }) => !this.spokenFor.has(origin._id))
+      .filter(({ origin }) => !this.spokenFor.has(origin._id) && (pair === undefined || pair?.id === origin._id))
       .map(({ origin, evidence }) => ({
         origin,
         isIdentical: evidence.isIdentical,
@@ -183,7 +200,13 @@ export class FileMatcher {
       .sort((a, b) => Number(b.isIdentical) - Number(a.isIdentical) || b.support - a.support);
     for (const verdict of ["same", "unclear"] as const) {
       const found = judged.find((each) => each.verdict === verdict);
-      if (found) return { origin: found.origin, verdict };
+      if (found)
+        return {
+          origin: found.origin,
+          verdict: isGuess ? "unclear" : verdict,
+          isNamesake: this.isNamesake(bug),
+          isGuess,
+        };
     }
     return undefined;
   }

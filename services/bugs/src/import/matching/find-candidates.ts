@@ -24,6 +24,12 @@ export function possibleReferences({ reference, row }: ForeignBug): Reference[] 
 export const isOfSource = (stored: string, source: string): boolean =>
   stored === source || stored.startsWith(`${source}#`);
 
+function whichIsUnnamed(origin: Origin, bug: ForeignBug): Evidence["unnamed"] {
+  const wasUnnamed = isUnnamedSource(origin.source.split("#")[0] ?? "");
+  if (wasUnnamed === isUnnamedSource(bug.source)) return undefined;
+  return wasUnnamed ? "earlier" : "later";
+}
+
 function hasSameValues(catalog: Catalog, { bug }: Held, { status, options, others }: ForeignBug): boolean {
   const { keywords: _, ...single } = options;
   const hasOptions = Object.entries({ ...single, status: [status.name] }).every(([field, [name = ""]]) => {
@@ -73,6 +79,7 @@ export async function findCandidates(
     const before = await completeStamp(destination, origin, bug, now);
     const evidence: Evidence = {
       source: isOfSource(origin.source, bug.source) ? sameSource : "differs",
+      unnamed: whichIsUnnamed(origin, bug),
       hasId: !bug.row?.summaryDigest,
       isTableRow: bug.row !== undefined,
       isIdentical: compare(before.row, now.row) === "same",

@@ -3,6 +3,7 @@ import type { Note } from "../foreign-bug.ts";
 import type { Numbering, Origin } from "../writing/origins.ts";
 import type { Importing, Read } from "../writing/write-batch.ts";
 import { isSaidToBeSame, rowNameOf } from "./answers.ts";
+import type { Recognised } from "./file-matcher.ts";
 import { type Candidate, findCandidates } from "./find-candidates.ts";
 import { recognisePart } from "./recognise-part.ts";
 
@@ -12,19 +13,19 @@ export type Planned = Read & { earlier?: Origin };
 const MOST_QUESTIONS = 200;
 
 /** Lists the row among the questions, and answers whether the person has said that it is the earlier bug. */
-async function ask(importing: Importing, { foreign, note }: Read, origin: Origin): Promise<boolean> {
+async function ask(importing: Importing, { foreign, note }: Read, found: Recognised): Promise<boolean> {
   const { destination, caller, options, counts, unclear } = importing;
   const { summary } = foreign;
-  const row = rowNameOf(foreign);
-  const same = isSaidToBeSame(options, row);
+  const row = rowNameOf(foreign, found);
+  const same = isSaidToBeSame(options, foreign, found);
   if (unclear.length < MOST_QUESTIONS) {
-    const bug = (await destination.loadHeld(origin._id))?.bug;
+    const bug = (await destination.loadHeld(found.origin._id))?.bug;
     const isShown = bug && (caller.id === "operator" || canSeeBug(caller, await destination.catalog(), bug));
     unclear.push({ row, summary, same, earlier: isShown ? { key: bug.key, summary: bug.summary } : null });
   }
-  if (!same && options.unclear === undefined) {
+  if (!same && options.unclear !== "new") {
     counts.unclear++;
-    note("warning", "unclear", { row });
+    note("warning", found.isGuess ? "cannotPair" : "unclear", { row });
   }
   return same;
 }
@@ -59,7 +60,7 @@ export async function planBatch(importing: Importing, numbering: Numbering, batc
       continue;
     }
     const found = matcher.recognise(foreign, candidates.get(read) ?? []);
-    const isEarlier = found && (found.verdict === "same" || (await ask(importing, read, found.origin)));
+    const isEarlier = found && (found.verdict === "same" || (await ask(importing, read, found)));
     if (candidates.get(read)?.length) matcher.expect(foreign, isEarlier ? found.origin : undefined);
     if (isEarlier) matcher.settle(foreign, found.origin);
     planned.push({ ...read, earlier: isEarlier ? found.origin : undefined });
