@@ -36,7 +36,8 @@ const remark = { id: 9, issue_url: "https://example.test/a/b/issues/7", body: "H
 const samples = [
   exportXml([bugXml(1, { more: `<dependson>2</dependson>${commentXml("Hi")}${attachmentXml(1, Buffer.from("hi"))}` })]),
   JSON.stringify([bugzilla, issue, remark]),
-  'ID,Key,Summary,Created,Due,Reporter,Comment,Blocks,Groups,Shop\n1,AB-1,Crash,19/Feb/26 7:31 PM,2026-03-01,Ann <a@example.test>,"20/Feb/26 9:00 AM;a1;Hi",2,staff,North',
+  "ID,Key,Summary,Created,Due,Reporter,Comment,Blocks,Groups,Shop\n" +
+    '1,AB-1,Crash,19/Feb/26 7:31 PM,2026-03-01,Ann <a@example.test>,"20/Feb/26 9:00 AM;a1;Hi",2,staff,North',
 ];
 
 const awkward = fc.constantFrom(
