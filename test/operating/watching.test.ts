@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { serviceNames } from "@lacewing/contracts";
-import { product, watchedFolders } from "@lacewing/service";
-import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { product } from "@lacewing/service";
+import { beforeAll, expect, test } from "vitest";
 import { parse } from "yaml";
 import { describeWith, runProgram, temporaryFolder, writeFiles } from "../harness/index.ts";
 import { failure, ok, startTracker } from "../tracker/tracker.ts";
@@ -27,9 +27,6 @@ beforeAll(async () => {
 });
 
 test("the dashboard and the alerts use only metrics that are exported, and those are not on the public port", async () => {
-  // The harness's servers are not the site's own, so it has no disk to watch.
-  watchedFolders.set("data/mongodb", { path: "", isFull: () => true });
-  onTestFinished(() => watchedFolders.clear());
   const exported = await metrics();
   const used = new Set([...panels, ...alerts].join(" ").match(/\b(lacewing|process|nodejs)_\w+/g));
   expect(used.size).toBeGreaterThan(9);

@@ -73,11 +73,12 @@ export const metricsRoute: RequestHandler = async (_request, response) => {
 
 export type Measure = () => Promise<Reading | Reading[]>;
 
-/** A disk that has room gives no reading. */
-export const measureDisks: Measure = async () =>
-  [...watchedFolders].flatMap(([name, { isFull }]): Reading[] =>
-    isFull() ? [{ name: "disk_full", of: name, value: 1 }] : [],
-  );
+/** While no disk is full it reads 0, so that a dashboard can tell that from a metric that is missing. */
+export const measureDisks: Measure = async () => {
+  const full = [...watchedFolders].filter(([, { isFull }]) => isFull());
+  if (full.length === 0) return { name: "disk_full", of: "", value: 0 };
+  return full.map(([name]): Reading => ({ name: "disk_full", of: name, value: 1 }));
+};
 
 /** Has an instance show in `/metrics` and answer the status page, until the result is called. */
 export function reportStatus(service: ServiceName, bus: Bus, measures: Measure[]): () => void {
