@@ -36,4 +36,11 @@ export const migrations: Migration[] = [
       await storeShippedRules(db);
     },
   },
+  {
+    version: 3,
+    name: "index imported bugs by their summary at the source",
+    async up(db) {
+      await db.collection("origins").createIndex({ "imported.summary": "hashed" });
+    },
+  },
 ];
