@@ -40,7 +40,7 @@ export const migrations: Migration[] = [
     version: 3,
     name: "index imported bugs by their summary at the source",
     async up(db) {
-      await db.collection("origins").createIndex({ "imported.summary": "hashed" });
+      await db.collection("origins").createIndex({ "imported.summary": 1 });
     },
   },
 ];
