@@ -139,6 +139,11 @@ export const costlyRequests = {
   "a search with 280 terms of history": answered(searching("changedby:me ".repeat(280))),
   "a search with 3,999 negations": answered(searching(`${"-".repeat(3_999)}a`)),
   "a search of ligatures": answered(searching(fill("\ufdfa ", 4_000))),
+  "a search for 400 different Chinese phrases": answered(
+    searching(
+      numbered(400, (index) => String.fromCharCode(...numbered(9, (place) => 0x4e00 + 9 * index + place))).join(" "),
+    ),
+  ),
   "a list page with 1,300 people in its query": answered(page(`/bugs?q=${"@p+".repeat(1_300)}`)),
   "a report with 280 terms of history": answered(page(`/reports/counts?q=${"changedby:me+".repeat(280)}`)),
   "a Bugzilla search with 9,000 properties": answered(

@@ -27,9 +27,12 @@ describeWithDisks("on a full disk", () => {
     const site = await newInstallation({ env: { LACEWING_HOME: disk.folder } });
     const full = isFull(join(disk.folder, "data/mongodb"));
     disk.fill(40);
-    expect(await site.refusal()).toContain(`MongoDB could not start: ${full}`);
+    const refusal = await site.refusal();
     disk.free();
     const { version } = JSON.parse(readFileSync(join(disk.folder, "data/mongodb/last-start.json"), "utf8"));
+    // An older version can start, and runs out of room only when the first service writes.
+    const failing = Number.parseInt(version, 10) >= 8 ? "MongoDB " : "";
+    expect(refusal).toContain(`${failing}could not start: ${full}`);
     // Older versions build indexes in whatever room there is.
     if (Number.parseInt(version, 10) >= 8) {
       disk.fill(450);

@@ -184,8 +184,8 @@ test("a bug that has moved out of a restricted product brings none of that produ
     expect(addressesTelling(answers, new RegExp(`${SECRET}|HID-2`))).toEqual([]);
     expect(answers["/api/v1/bugs/5/history"]).not.toContain("hidden_field");
   }
-  expect((await walkOf(developer))["/rest/bug/5/history"]).toContain(SECRET);
-});
+  expect(String((await developer.page("/rest/bug/5/history")).bytes)).toContain(SECRET);
+}, 180_000);
 
 test("the gateway mounts no router but those of its interfaces, so the walk leaves none out", () => {
   const source = readFileSync(join(product.root, "services/gateway/src/app.ts"), "utf8");

@@ -15,6 +15,7 @@ import type { Database } from "@lacewing/service";
 import { Bugs } from "../bugs/bug-model.ts";
 import { bugsMatching, fitLookups, identityOf } from "./fit-lookups.ts";
 import { MOST_IDS } from "./id-lists.ts";
+import { MOST_KEYS } from "./resolve-lookup.ts";
 import { type Candidate, findPhrases } from "./words/find-phrases.ts";
 
 export interface Plan {
@@ -36,6 +37,24 @@ function phrasesIn(lookups: Lookup[]): Set<string> {
   return new Set([...texts].filter((text) => searchKeys(text).length > 1));
 }
 
+/** MongoDB 6 takes minutes and gigabytes to plan thousands of conditions that an index could serve. */
+const MOST_INDEXED_KEYS = 200;
+
+/** The lookups of words that come after so many others that they need no index. */
+function beyondIndex(lookups: Lookup[]): Set<Lookup> {
+  const beyond = new Set<Lookup>();
+  let keys = 0;
+  for (const lookup of lookups) {
+    if (lookup.kind !== "text") continue;
+    if (keys > MOST_INDEXED_KEYS) beyond.add(lookup);
+    else keys += Math.min(searchKeys(lookup.text).length, MOST_KEYS);
+  }
+  return beyond;
+}
+
+/** Means the same, and is not considered for an index. */
+const unindexed = (filter: Filter): Filter => ({ $nor: [{ $nor: [filter] }] });
+
 /** Few when the texts of each have to be read. */
 const BATCH = { withPhrases: 200, without: 2_000 };
 
@@ -49,6 +68,10 @@ export async function planSearch(db: Database, viewer: Viewer, q: string, mostId
   const phraseOf = (lookup: Lookup): string | undefined =>
     lookup.kind === "text" && phrases.has(lookup.text) ? lookup.text : undefined;
   const resolved = await fitLookups(db, viewer, lookups, mostIds);
+  for (const lookup of beyondIndex(lookups)) {
+    const found = resolved.get(lookup);
+    if (found) resolved.set(lookup, { ...found, filter: unindexed(found.filter) });
+  }
   const isDecided = phrases.size === 0 && lookups.every((lookup) => resolved.has(lookup));
   // Judging a batch lists its bugs once for each lookup.
   const batchSize = Math.min(

@@ -10,7 +10,7 @@ import { eitherOf } from "./insiders.ts";
 import { wordFilter } from "./words/word-filter.ts";
 
 /** A long phrase is narrowed down enough by this many of its words. Its text is compared afterwards. */
-const MOST_KEYS = 8;
+export const MOST_KEYS = 8;
 
 async function textFilter(lists: IdLists, viewer: Viewer, text: string): Promise<Filter> {
   const keys = [...new Set(searchKeys(text))].sort((a, b) => b.length - a.length).slice(0, MOST_KEYS);
