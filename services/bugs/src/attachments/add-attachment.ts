@@ -3,7 +3,7 @@ import { type AttachmentView, type Caller, isProblem, type ops, type RequestOf }
 import { type Call, idOf } from "@lacewing/service";
 import { getBug } from "../bugs/find-bug.ts";
 import { nextNumber } from "../counters.ts";
-import { checkAttachment } from "../editing/check-text.ts";
+import { checkAttachmentText } from "../editing/check-text.ts";
 import { recordEdit } from "../editing/record-edit.ts";
 import { onlyOnce } from "../editing/repeated-requests.ts";
 import { actorOf, type Needs } from "../needs.ts";
@@ -60,7 +60,8 @@ export async function addAttachment(
     .queue(`bug ${input.bug}`, () =>
       onlyOnce(needs, request, async (transaction) => {
         const before = await getBug(db, actor, bug.id, transaction.session);
-        await checkAttachment(actor, before.bug, null, attachment);
+        checkAllowed(actor, before.bug, [{ subjects: ["attachment"] }]);
+        await checkAttachmentText(actor, before.bug, null, attachment);
         await Attachments(db).insertOne(attachment, { session: transaction.session });
         await recordEdit(db, transaction, actor, { before, attachment: { before: null, after: attachment } });
         return attachment._id;

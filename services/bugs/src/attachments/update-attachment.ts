@@ -11,7 +11,7 @@ import {
   type StoredChange,
 } from "@lacewing/contracts";
 import type { Database, Transaction } from "@lacewing/service";
-import { checkAttachment } from "../editing/check-text.ts";
+import { checkAttachmentText } from "../editing/check-text.ts";
 import { checkPartCollision, type Lag, lagOf } from "../editing/collisions.ts";
 import { joined, without } from "../editing/diff-bugs.ts";
 import { parseItem } from "../editing/parse-item.ts";
@@ -94,7 +94,7 @@ export async function updateAttachment(
     if (changes.length === 0) return current;
     const lag = await lagOf(db, transaction, actor, bug, revision);
     if (lag) checkPartCollision(lag, await collidingWith(db, transaction, lag, now, changes), current);
-    await checkAttachment(actor, bug, old, now);
+    await checkAttachmentText(actor, bug, old, now);
 
     await Attachments(db).updateOne({ _id: id }, given, { session: transaction.session });
     if (old.private !== now.private) await remarkEntries(db, transaction, now);

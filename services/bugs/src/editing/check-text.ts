@@ -19,13 +19,12 @@ export async function checkComment(
 }
 
 /** Extensions get the text as a comment, so that one that was written to judge comments judges it too. */
-export async function checkAttachment(
+export async function checkAttachmentText(
   actor: Actor,
   bug: BugRecord,
   before: Attachment | null,
   after: Attachment,
 ): Promise<void> {
-  checkAllowed(actor, bug, [{ subjects: ["attachment"] }]);
   const { filename, description, contentType, size } = after;
   if (before && (description === "" || description === before.description)) return;
   const text = before ? description : `${description}\n${filename}`.trim();
