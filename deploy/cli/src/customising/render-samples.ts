@@ -46,7 +46,7 @@ export function renderSamples(templates: Templates, path: LookupPath, own: Sampl
   const words = templates.wordsOn(path);
   const functions = {
     ...{ t: words.t, terms: words.terms, language: words.language, times: timesFor(words.language, "UTC") },
-    ...{ url: String, asset: String, csrf: String, content: String, faults: () => [] },
+    ...{ url: String, asset: String, csrf: String, formId: String, content: String, faults: () => [] },
   };
   // Whatever input a site's form has, its layout finds it filled in.
   const form = new Proxy({}, { get: () => "text" });

@@ -1,7 +1,7 @@
 import { ops, webhookTypes } from "@lacewing/contracts";
+import { drawnWith, ownChanges } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
 import { formPage, type PageRoute } from "../pages/page-router.ts";
-import { drawnWith, ownChanges } from "./own-changes.ts";
 
 const PATH = "/admin/integrations";
 

@@ -25,7 +25,7 @@ export function entryFormFor(page: Page, product: Product | undefined): Format {
 export function typedInto({ entries }: Form): Record<string, string> {
   const typed: Record<string, string> = Object.create(null);
   for (const [name, value] of entries)
-    if (name !== "csrf") typed[name] = typed[name] ? `${typed[name]}, ${value}` : value;
+    if (name !== "csrf" && name !== "formId") typed[name] = typed[name] ? `${typed[name]}, ${value}` : value;
   return typed;
 }
 

@@ -7,7 +7,7 @@ import type { Form } from "../pages/form.ts";
  */
 export function formKey(form: Form, ...more: unknown[]): string | undefined {
   if (!form.optional("once")) return undefined;
-  const content = form.entries.filter(([name]) => name !== "csrf");
+  const content = form.entries.filter(([name]) => name !== "csrf" && name !== "formId");
   return createHash("sha256")
     .update(JSON.stringify([content, more]))
     .digest("base64url");

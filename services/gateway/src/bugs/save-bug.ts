@@ -54,7 +54,7 @@ async function showCollision(display: Display, problem: Problem, values: Values)
     meanwhile: await entryItems(display, bug, meanwhile),
     yours: fields.map((field) => changeItem(display, { field, from: null, to: values[field] ?? null } as ChangeView)),
     comment: { text: form.text("comment"), private: form.has("commentPrivate") },
-    kept: form.entries.filter(([name]) => !["csrf", "revision", "comment", "commentPrivate"].includes(name)),
+    kept: form.entries.filter(([name]) => !["csrf", "formId", "revision", "comment", "commentPrivate"].includes(name)),
   });
 }
 

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { relative } from "node:path";
 import { canFileIn, visibleProducts } from "@lacewing/access";
 import { product } from "@lacewing/service";
@@ -45,6 +46,7 @@ export async function viewGlobals(page: Page): Promise<ViewData> {
     styleSheets: sheets.map((sheet) => page.url(sheet)),
     faults: () => (caller.administrator ? faultsOf(page) : []),
     csrf: () => (csrf ??= page.csrfToken()),
+    formId: randomUUID,
     version: product.version,
     theme: page.look.theme,
     here: { path: request.path, address: request.method === "GET" ? request.url : "/", q: page.query("q") ?? "" },

@@ -1,7 +1,7 @@
 import { customFieldTypes, type Field, type FieldView, hasOptions, type InputOf, ops } from "@lacewing/contracts";
+import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, type PageRoute } from "../../pages/page-router.ts";
-import { drawnWith, ownChanges } from "../own-changes.ts";
 import { requireSection } from "../sections.ts";
 import { submitValues, valueList, valueListPath } from "./value-lists.ts";
 

@@ -1,9 +1,9 @@
 import { canEditComponents, hasRight } from "@lacewing/access";
 import { type InputOf, notFound, ops, type Product, type ProductView, refused } from "@lacewing/contracts";
 import { entryFormsOf } from "../../bugs/entry-forms.ts";
+import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
-import { drawnWith, ownChanges } from "../own-changes.ts";
 import { requireSection } from "../sections.ts";
 import { submitValues, valueList } from "./value-lists.ts";
 

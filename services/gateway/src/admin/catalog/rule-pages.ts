@@ -9,9 +9,9 @@ import {
   roles,
   ruleActions,
 } from "@lacewing/contracts";
+import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
-import { drawnWith, ownChanges } from "../own-changes.ts";
 import { requireSection } from "../sections.ts";
 
 type Choice = { value: string; text: string };

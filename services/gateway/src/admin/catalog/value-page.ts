@@ -1,8 +1,8 @@
 import { canEditComponents, hasRight } from "@lacewing/access";
 import { type Field, type InputOf, notFound, ops } from "@lacewing/contracts";
+import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, type PageRoute } from "../../pages/page-router.ts";
-import { drawnWith, ownChanges } from "../own-changes.ts";
 import { valueListPath } from "./value-lists.ts";
 
 async function locate(

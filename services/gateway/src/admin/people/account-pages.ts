@@ -1,8 +1,8 @@
 import { ops, type UserView } from "@lacewing/contracts";
 import { personChip } from "../../fields/person-chip.ts";
+import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
-import { drawnWith, ownChanges } from "../own-changes.ts";
 import { requireSection } from "../sections.ts";
 import { roleChoices, sentRoles } from "./role-inputs.ts";
 

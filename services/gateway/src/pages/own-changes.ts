@@ -1,9 +1,9 @@
-// A form of the administration carries what it was drawn with, so that saving an old one changes only what its sender
+// A form that edits something carries what it was drawn with, so that saving an old one changes only what its sender
 // changed. Otherwise it would reopen a product, or give back a role, that someone has taken away meanwhile.
 import { isDeepStrictEqual } from "node:util";
 import { isUnset } from "@lacewing/contracts";
-import type { Form } from "../pages/form.ts";
-import type { Page } from "../pages/page.ts";
+import type { Form } from "./form.ts";
+import type { Page } from "./page.ts";
 
 type Values = Record<string, unknown>;
 
