@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { nameKey } from "../shapes.ts";
-import { type Field, field } from "./field.ts";
+import { type Field, field, hasOptions } from "./field.ts";
 import { type Option, option } from "./option.ts";
 import { type Product, product } from "./product.ts";
 
@@ -92,6 +92,18 @@ export class Catalog {
       this.optionsByName.set(key, named);
       return named.get(nameKey(name)) ?? [];
     });
+  }
+
+  /** Those that a bug of the product can be given. */
+  usableOptions(fieldId: string, productId?: string): Option[] {
+    return this.optionsOf(fieldId, productId).filter(({ retired }) => !retired);
+  }
+
+  /** A required choice that has nothing to choose from in a product is not asked for there, since nobody could file. */
+  isRequiredIn(candidate: Field, productId: string): boolean {
+    if (!candidate.required) return false;
+    const canBeEmpty = candidate.id !== "component" && candidate.id !== "status";
+    return !(canBeEmpty && hasOptions(candidate) && this.usableOptions(candidate.id, productId).length === 0);
   }
 
   isOpen(statusId: string): boolean {
