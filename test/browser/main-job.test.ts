@@ -65,7 +65,7 @@ describe.each([
     await fill(developer, { Status: "IN_PROGRESS", Milestone: "1.0", Comment: "Reproduced." });
     await press(developer, "Comment");
     await developer.getByText("Attach a file").click();
-    await developer.setInputFiles("[form=attach][type=file]", {
+    await developer.setInputFiles("#attachments [type=file]", {
       name: "fix.patch",
       mimeType: "text/plain",
       buffer: Buffer.from("+fixed\n"),

@@ -11,6 +11,8 @@ export const limits = {
   values: 1_000,
   /** Bugs in one bulk edit. */
   bulkEdit: 500,
+  /** Files in one form. */
+  files: 20,
   queryCharacters: 4_000,
   queryDepth: 20,
   /** Items on one page of a list. */

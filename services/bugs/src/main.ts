@@ -14,6 +14,8 @@ import {
   runService,
 } from "@lacewing/service";
 import { attachmentHandlers } from "./attachments/attachment-handlers.ts";
+import { heldFileHandlers } from "./attachments/held-files.ts";
+import { sweepHeldFiles } from "./attachments/sweep-held-files.ts";
 import { readBugHandlers } from "./bugs/read-bug.ts";
 import { loadCatalog } from "./catalog/catalog-models.ts";
 import { commentHandlers } from "./comments/comment-handlers.ts";
@@ -54,6 +56,7 @@ function setUp(runtime: Runtime): Needs {
   const needs = { ...basics, hooks, wakeImports: () => imports.wake() };
   const imports = runStagedImports(needs);
   runtime.onStop(imports.stop);
+  runtime.onStop(sweepHeldFiles(runtime).stop);
   return needs;
 }
 
@@ -76,6 +79,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
       ...historyHandlers,
       ...commentHandlers,
       ...attachmentHandlers,
+      ...heldFileHandlers,
       ...searchHandlers,
       ...eventHandlers,
       handle(ops.readBugOfEvent, readBugOfEvent),

@@ -43,4 +43,25 @@ export const migrations: Migration[] = [
       await db.collection("origins").createIndex({ "imported.summary": 1 });
     },
   },
+  {
+    version: 4,
+    name: "index the files that are held for forms",
+    async up(db) {
+      await db
+        .collection("heldFiles")
+        .createIndexes([
+          { key: { key: 1 }, unique: true },
+          { key: { owner: 1, attached: 1, expiresAt: -1 } },
+          { key: { expiresAt: 1 } },
+        ]);
+    },
+  },
+  {
+    version: 5,
+    name: "index duplicates by their original",
+    async up(db) {
+      const partialFilterExpression = { duplicateOf: { $gt: 0 } };
+      await db.collection("bugs").createIndex({ duplicateOf: 1 }, { partialFilterExpression });
+    },
+  },
 ];

@@ -4,7 +4,7 @@ import { tooLarge } from "@lacewing/contracts";
 import type { Database } from "@lacewing/service";
 import mongoose from "mongoose";
 
-const { GridFSBucket, ObjectId } = mongoose.mongo;
+const { GridFSBucket, MongoRuntimeError, ObjectId } = mongoose.mongo;
 
 /** Kept, since a new one looks for its indexes before its first upload. */
 const buckets = new WeakMap<Database, mongoose.mongo.GridFSBucket>();
@@ -43,6 +43,12 @@ export function readContent(db: Database, content: string): Readable {
   return bucketOf(db).openDownloadStream(new ObjectId(content));
 }
 
+/** Content that is gone already, in whole or in part, is no error. */
 export async function discardContent(db: Database, content: string): Promise<void> {
-  await bucketOf(db).delete(new ObjectId(content));
+  try {
+    await bucketOf(db).delete(new ObjectId(content));
+  } catch (error) {
+    // The driver has deleted the chunks by the time that it says so.
+    if (!(error instanceof MongoRuntimeError && error.message.startsWith("File not found"))) throw error;
+  }
 }

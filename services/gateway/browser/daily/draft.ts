@@ -17,11 +17,12 @@ export function enhanceDraft(): void {
   const name = `draft ${form.dataset.bug}.`;
 
   const draft = recall<Draft>(name);
-  if (draft?.sent && new URLSearchParams(location.search).get("done") === "saved") {
+  const isSaved = new URLSearchParams(location.search).get("done") === "saved" || form.querySelector("[data-saved]");
+  if (draft?.sent && isSaved) {
     forget(name);
   } else if (draft && text.value === "") {
     text.value = draft.text;
-    if (mark) mark.checked = draft.private;
+    if (mark) mark.checked ||= draft.private;
   }
 
   const keep = (sent: boolean): void =>
@@ -29,5 +30,8 @@ export function enhanceDraft(): void {
       ? remember(name, { text: text.value, private: mark?.checked ?? false, sent } satisfies Draft)
       : forget(name);
   for (const input of [text, mark]) input?.addEventListener("input", () => keep(false));
-  addEventListener("submit", (event) => event.target === form && !event.defaultPrevented && keep(true));
+  addEventListener("submit", ({ target, defaultPrevented, submitter }) => {
+    // Attach, Vote and Watch have addresses of their own, and save no comment.
+    if (target === form && !defaultPrevented) keep(!submitter?.hasAttribute("formaction"));
+  });
 }

@@ -2,6 +2,7 @@ import { enhanceBoard } from "./board.ts";
 import { enhanceCompletion } from "./completion.ts";
 import { enhanceDraft } from "./draft.ts";
 import { enhanceKeys } from "./keys.ts";
+import { enhanceLeaving } from "./leaving.ts";
 import { enhanceLiveBug } from "./live.ts";
 import { enhancePalette } from "./palette.ts";
 import { enhanceSimilar } from "./similar.ts";
@@ -14,6 +15,7 @@ export function enhanceDailyWork(): void {
   enhanceTicking();
   enhanceBoard();
   enhanceDraft();
+  enhanceLeaving();
   enhanceSimilar();
   enhanceLiveBug();
 }

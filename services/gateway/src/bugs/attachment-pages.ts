@@ -1,33 +1,14 @@
-import { type AttachmentView, invalid, ops } from "@lacewing/contracts";
+import { type AttachmentView, ops } from "@lacewing/contracts";
 import { decodeText } from "@lacewing/service";
 import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
 import { sendDownload } from "../visits/send-download.ts";
-import { formKey } from "./form-key.ts";
 import { asFormProblem, changedBox, changedText, prepareForm, sentRevision } from "./part-form.ts";
 import { attachmentItem } from "./timeline.ts";
 
 const PREVIEW_BYTES = 256 * 1_024;
 const PREVIEW_LINES = 3_000;
 const TEXTUAL = /^text\/|[/+](json|xml|javascript|x-sh|yaml)$/;
-
-/** Attaches the form's files, and answers how many there were. */
-export async function attachFiles(page: Page, bug: string): Promise<number> {
-  const { form } = page;
-  let count = 0;
-  for await (const { filename, contentType, body } of form.files) {
-    const properties = { description: form.text("fileDescription"), private: form.has("filePrivate") };
-    const idempotencyKey = formKey(form, count++, filename);
-    await page.upload(ops.addAttachment, { bug, filename, contentType, idempotencyKey, ...properties }, body);
-  }
-  return count;
-}
-
-export async function addAttachments(page: Page): Promise<void> {
-  const bug = page.param("bug");
-  if ((await attachFiles(page, bug)) === 0) throw invalid("required", { field: "file" });
-  page.redirect(`/bugs/${encodeURIComponent(bug)}`, { done: "attached" }, "attachments");
-}
 
 export async function sendAttachment(page: Page): Promise<void> {
   const download = await page.download(ops.downloadAttachment, { attachment: page.param("attachment") });

@@ -1,18 +1,24 @@
+import { postWithFiles } from "../pages/held-files.ts";
 import { formPage, get, type PageRoute, post } from "../pages/page-router.ts";
-import { addAttachments, saveAttachment, sendAttachment, showAttachment } from "./attachment-pages.ts";
+import { saveAttachment, sendAttachment, showAttachment } from "./attachment-pages.ts";
 import { applyBulkEdit, showBulkEdit } from "./bulk-edit-page.ts";
 import { previewComment, saveComment, showComment } from "./comment-pages.ts";
 import { showDependencies } from "./dependencies-page.ts";
 import { fileBug, showNewBug } from "./new-bug-page.ts";
-import { saveBug, saveVote } from "./save-bug.ts";
+import { saveBug } from "./save-bug.ts";
 import { showBug } from "./show-bug.ts";
+import { addAttachments, leadToBug, vote, watchBug } from "./side-buttons.ts";
 
 export const bugPages: PageRoute[] = [
-  ...formPage("/bugs/new", showNewBug, fileBug),
+  get("/bugs/new", showNewBug),
+  postWithFiles("/bugs/new", fileBug, showNewBug),
   ...formPage("/bugs/bulk", showBulkEdit, applyBulkEdit),
-  ...formPage("/bugs/:bug", showBug, saveBug),
-  post("/bugs/:bug/vote", saveVote, showBug),
-  post("/bugs/:bug/attachments", addAttachments, showBug),
+  get("/bugs/:bug", showBug),
+  postWithFiles("/bugs/:bug", saveBug, showBug),
+  postWithFiles("/bugs/:bug/attachments", addAttachments, showBug),
+  postWithFiles("/bugs/:bug/vote", vote, showBug),
+  postWithFiles("/bugs/:bug/watch", watchBug, showBug),
+  ...["attachments", "vote", "watch"].map((button) => get(`/bugs/:bug/${button}`, leadToBug)),
   get("/bugs/:bug/dependencies", showDependencies),
   ...formPage("/bugs/:bug/comments/:comment", showComment, saveComment),
   ...formPage("/attachments/:attachment", showAttachment, saveAttachment),

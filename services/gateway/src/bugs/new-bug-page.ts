@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { canFileIn, shownValueOf } from "@lacewing/access";
-import { type Field, type InputOf, ops } from "@lacewing/contracts";
+import { type Field, type InputOf, invalid, ops } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
 import { changedValues, fieldInput } from "../fields/field-inputs.ts";
 import type { Page } from "../pages/page.ts";
-import { attachFiles } from "./attachment-pages.ts";
 import { entryFormFor, entryFormsOf, layOutDescription, typedInto } from "./entry-forms.ts";
+import { attachFiles, showWithRefusedFiles } from "./finish-saving.ts";
 import { formKey } from "./form-key.ts";
 
 const NOT_ON_FORM = ["product", "summary", "resolution", "duplicateOf", "spentHours"];
@@ -65,10 +65,9 @@ export async function fileBug(page: Page): Promise<void> {
     idempotencyKey: formKey(form),
   };
   const { key } = await page.call(ops.createBug, input);
-  // The bug exists now, so a file that fails must not lead back to the form.
-  const done = await attachFiles(page, key).then(
-    () => "filed",
-    () => "filedWithoutFiles",
-  );
-  page.redirect(`/bugs/${key}`, { done });
+  await attachFiles(page, key);
+  // The bug exists, so a file that fails must not lead back to the form. A program learns its key from the redirect.
+  if (!form.has("fileRefused")) page.redirect(`/bugs/${key}`, { done: "filed" });
+  else if (!form.has("formId")) page.redirect(`/bugs/${key}`, { done: "filedWithoutFiles" });
+  else await showWithRefusedFiles(page, key, invalid("filedWithoutFiles", { key }));
 }

@@ -1,6 +1,5 @@
 import { visibleProducts } from "@lacewing/access";
-import { ops, type WatchState } from "@lacewing/contracts";
-import { showBug } from "../bugs/show-bug.ts";
+import { ops } from "@lacewing/contracts";
 import type { Page } from "../pages/page.ts";
 import { formPage, type PageRoute, post } from "../pages/page-router.ts";
 
@@ -34,14 +33,6 @@ async function removeWatch(page: Page): Promise<void> {
   page.redirect("/settings/watching", { done: "saved" });
 }
 
-async function watchBug(page: Page): Promise<void> {
-  const { key } = await page.call(ops.watchBug, {
-    bug: page.param("bug"),
-    state: page.form.optional("state") as WatchState,
-  });
-  page.redirect(`/bugs/${key}`);
-}
-
 /** It asks first, since mail scanners follow links. */
 async function showUnsubscribe(page: Page): Promise<void> {
   page.requireSignIn();
@@ -59,6 +50,5 @@ async function unsubscribe(page: Page): Promise<void> {
 export const watchPages: PageRoute[] = [
   ...formPage("/settings/watching", showWatching, addWatch),
   post("/settings/watching/:id/remove", removeWatch, showWatching),
-  post("/bugs/:bug/watch", watchBug, showBug),
   ...formPage("/unsubscribe", showUnsubscribe, unsubscribe),
 ];

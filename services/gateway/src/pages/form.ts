@@ -1,6 +1,6 @@
 import { on } from "node:events";
 import { type Readable, Transform } from "node:stream";
-import { invalid, tooLarge } from "@lacewing/contracts";
+import { invalid, limits, type Problem, tooLarge } from "@lacewing/contracts";
 import { pacer } from "@lacewing/service";
 import busboy from "busboy";
 import type { Visit } from "../visits/visit.ts";
@@ -8,6 +8,8 @@ import type { Visit } from "../visits/visit.ts";
 /** A comment of 200,000 characters, each three bytes and each byte percent-encoded. */
 const FIELD_BYTES = 4_000_000;
 const FORM_BYTES = 16_000_000;
+/** Far more than a form may bring, so that each file too many can be named. */
+const FILE_PARTS = 1_000;
 
 export interface Upload {
   filename: string;
@@ -18,8 +20,18 @@ export interface Upload {
 /** What a person sent. Line ends are `\n`. */
 export class Form {
   entries: [name: string, value: string][] = [];
-  /** A multipart form's files, to be read in turn. Its other inputs must stand before them. */
+  /** A multipart form's files, to be read in turn. The inputs that stand after a file are there once it is read. */
   files: AsyncIterable<Upload> | Upload[] = [];
+  /** Why the first file that this request could not take was refused. */
+  fileProblem: Problem | undefined;
+  /** Reads the inputs that stand after files, and notes each file that nobody has read as refused. It never fails. */
+  readRest = async (): Promise<void> => {};
+
+  /** `sentence` names the file and the reason. See `held-files.ts`. */
+  refuseFile(problem: Problem, sentence: string): void {
+    this.fileProblem ??= problem;
+    this.entries.push(["fileRefused", sentence]);
+  }
 
   has(name: string): boolean {
     return this.entries.some(([each]) => each === name);
@@ -76,8 +88,8 @@ export async function readForm(visit: Visit): Promise<Form> {
   if (!request.get("content-type")) return form;
   let parser: busboy.Busboy;
   try {
-    const limits = { fieldSize: FIELD_BYTES, fields: 10_000, files: 20 };
-    parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits });
+    const sizes = { fieldSize: FIELD_BYTES, fields: 10_000, files: FILE_PARTS };
+    parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits: sizes });
   } catch {
     throw invalid("badRequest");
   }
@@ -90,7 +102,10 @@ export async function readForm(visit: Visit): Promise<Form> {
     else form.entries.push([name, value.replace(/\r\n?/g, "\n")]);
   });
   parser.on("fieldsLimit", () => fail(tooLarge("requestTooLarge")));
-  parser.on("filesLimit", () => fail(invalid("tooMany", { field: "file", limit: 20 })));
+  parser.on("filesLimit", () => {
+    const problem = invalid("tooManyFiles", { field: "file", limit: limits.files });
+    form.refuseFile(problem, visit.words.describe(problem));
+  });
   parser.on("file", (_name, body) => body.on("error", () => {})).on("error", () => {});
   request.once("close", () => request.complete || fail(invalid("uploadBroken")));
 
@@ -111,9 +126,29 @@ export async function readForm(visit: Visit): Promise<Form> {
   }
 
   request.pipe(inTurns(visit)).pipe(parser);
-  const first = await nextFile();
+  let file = await nextFile();
+  let isHandedOut = false;
+  async function passFile(): Promise<void> {
+    // Whatever its reader has left of it stands before the rest of the form.
+    file?.body.unpipe().resume();
+    file = undefined;
+    isHandedOut = false;
+    file = await nextFile();
+  }
   form.files = (async function* () {
-    for (let file = first; file; file = await nextFile()) yield file;
+    while (file) {
+      isHandedOut = true;
+      yield file;
+      await passFile();
+    }
   })();
+  form.readRest = async () => {
+    const problem = invalid("fileNotKept");
+    while (file) {
+      const sentence = visit.words.t("files.refused", { name: file.filename, reason: visit.words.describe(problem) });
+      if (!isHandedOut) form.refuseFile(problem, sentence);
+      await passFile().catch(() => {});
+    }
+  };
   return form;
 }

@@ -1,0 +1,66 @@
+// Attach, Vote, Watch and Mute send the whole of the bug's form, and save nothing of it but their own part.
+import { invalid, isProblem, ops, type WatchState } from "@lacewing/contracts";
+import { Display } from "../fields/display.ts";
+import { changedValues } from "../fields/field-inputs.ts";
+import type { Page } from "../pages/page.ts";
+import { attachFiles, withRefusedFiles } from "./finish-saving.ts";
+import { showBug } from "./show-bug.ts";
+
+/** Inputs that have a value though nobody has typed or chosen one. */
+const UNTYPED = /^(csrf|formId|once|revision|voted|state|flags\.status|was\..*)$/;
+
+async function hasUnsavedInput(page: Page): Promise<boolean> {
+  const { entries } = page.form;
+  const names = new Set(entries.map(([name]) => name));
+  // A program's request, which has no form to come back to.
+  if (!names.has("revision")) return false;
+  if (entries.some(([name, value]) => value !== "" && !UNTYPED.test(name) && !names.has(`was.${name}`))) return true;
+  // The form of an open bug has the usual resolution chosen already.
+  const isPreset = (field: string): boolean => field === "resolution" && page.form.text("was.resolution") === "[]";
+  try {
+    return !Object.keys(changedValues(await Display.of(page), { relative: true })).every(isPreset);
+  } catch (error) {
+    // What cannot be saved as it stands is unsaved too.
+    if (isProblem(error, 400)) return true;
+    throw error;
+  }
+}
+
+/** Leads back to the bug. A redirect would lose what is not saved, so with such input the form is drawn again. */
+async function returnToBug(page: Page, bug: string, { attached = false } = {}): Promise<void> {
+  if (await hasUnsavedInput(page)) {
+    // A page takes its notice from its address.
+    page.request.url = `${page.request.path}?done=${attached ? "attachedAlone" : "notSavedYet"}`;
+    return showBug(page);
+  }
+  const path = `/bugs/${encodeURIComponent(bug)}`;
+  if (attached) page.redirect(path, { done: "attached" }, "attachments");
+  else page.redirect(path);
+}
+
+export async function addAttachments(page: Page): Promise<void> {
+  const { form } = page;
+  const bug = page.param("bug");
+  if (!form.has("fileHeld") && !form.has("fileRefused")) throw invalid("required", { field: "file" });
+  const count = await attachFiles(page, bug);
+  if (form.has("fileRefused")) throw withRefusedFiles(page, invalid("filesNotAttached", { count }));
+  form.set("fileDescription", undefined);
+  form.set("filePrivate", undefined);
+  await returnToBug(page, bug, { attached: true });
+}
+
+export async function vote(page: Page): Promise<void> {
+  await page.call(ops.vote, { bug: page.param("bug"), voted: page.form.text("voted") === "true" });
+  await returnToBug(page, page.param("bug"));
+}
+
+export async function watchBug(page: Page): Promise<void> {
+  const state = page.form.optional("state") as WatchState;
+  const { key } = await page.call(ops.watchBug, { bug: page.param("bug"), state });
+  await returnToBug(page, key);
+}
+
+/** The address of one of these buttons stays in the browser's address bar when the form is drawn again. */
+export async function leadToBug(page: Page): Promise<void> {
+  page.redirect(`/bugs/${encodeURIComponent(page.param("bug"))}`);
+}
