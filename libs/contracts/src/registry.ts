@@ -1,6 +1,6 @@
 import { bugEvents } from "./bugs/bug-events.ts";
 import { bugOperations } from "./bugs/bug-operations.ts";
-import { heldFileOperations } from "./bugs/held-file-operations.ts";
+import { formOperations } from "./bugs/form-operations.ts";
 import { catalogEvents } from "./catalog/catalog-events.ts";
 import { fieldOperations } from "./catalog/field-operations.ts";
 import { productOperations } from "./catalog/product-operations.ts";
@@ -33,7 +33,7 @@ export const ops = {
   ...ruleOperations,
   ...searchOperations,
   ...bugOperations,
-  ...heldFileOperations,
+  ...formOperations,
   ...importOperations,
   ...mailOperations,
   ...reportOperations,

@@ -20,6 +20,7 @@ import { readBugHandlers } from "./bugs/read-bug.ts";
 import { loadCatalog } from "./catalog/catalog-models.ts";
 import { commentHandlers } from "./comments/comment-handlers.ts";
 import { repositoryHandlers } from "./commits/repository-handlers.ts";
+import { submitBulkForm } from "./editing/bulk-form.ts";
 import { editingHandlers } from "./editing/editing-handlers.ts";
 import { eventHandlers } from "./events/list-events.ts";
 import { readBugOfEvent } from "./events/read-bug-of-event.ts";
@@ -74,6 +75,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
       ...ruleHandlers,
       ...readBugHandlers,
       ...editingHandlers,
+      handle(ops.submitBulkForm, submitBulkForm),
       ...dependencyHandlers,
       ...voteHandlers,
       ...historyHandlers,

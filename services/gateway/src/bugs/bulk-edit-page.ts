@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { visibleProducts } from "@lacewing/access";
+import { canSeeProduct, visibleProducts } from "@lacewing/access";
 import { type Field, hasOptions, holdsList, invalid, limits, ops, refused } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
 import { changedValues, type FieldInput, fieldInput, inputNameOf } from "../fields/field-inputs.ts";
 import type { Page } from "../pages/page.ts";
+import { checkFieldsRemain } from "./check-fields-remain.ts";
 import { formKey } from "./form-key.ts";
 
 /** It makes no sense to give several bugs the same one of these. */
@@ -45,6 +46,9 @@ export async function showBulkEdit(page: Page): Promise<void> {
   const bugs = chosenBugs(page);
   const display = await Display.of(page);
   const products = productsOf(display, bugs);
+  // A move can need a component or a field of the product that it leads to.
+  const destination = display.catalog.findProduct(form.text("product"));
+  if (canSeeProduct(caller, destination)) products.push(destination.id);
   const rows = [...new Set(products.flatMap((id) => display.catalog.fieldsOf(id)))]
     .filter((field) => !field.computed && !ONE_BUG_ONLY.includes(field.id))
     .map((field) => {
@@ -63,6 +67,8 @@ function editOf(display: Display): Record<string, unknown> {
   const values = changedValues(display, { relative: false });
   for (const field of display.catalog.fields) {
     const [name, mode] = [field.name, form.text(`mode.${inputNameOf(field)}`)];
+    if (mode === "clear" && name in values) throw invalid("clearWithValue", { field: name });
+    if (mode === "remove" && !(name in values)) throw invalid("removeWithoutValue", { field: name });
     if (mode === "clear") values[name] = null;
     else if (mode === "replace") values[name] ??= [];
     else if (name in values && holdsList(field))
@@ -74,16 +80,22 @@ function editOf(display: Display): Record<string, unknown> {
 
 export async function applyBulkEdit(page: Page): Promise<void> {
   const { form } = page;
+  if (form.text("action") === "back") return showBulkEdit(page);
   const display = await Display.of(page);
+  checkFieldsRemain(display);
   const values = editOf(display);
   if (Object.keys(values).length === 0 && !form.optional("comment")) throw invalid("nothingToChange");
   const comment = { text: form.text("comment"), private: form.has("commentPrivate") };
-  const { items } = await page.call(ops.updateBugs, {
+  if (comment.private && !form.optional("comment")) throw invalid("privateWithoutComment", { field: "comment" });
+  const { items } = await page.call(ops.submitBulkForm, {
     bugs: chosenBugs(page),
     edit: { ...values, comment },
     idempotencyKey: formKey(form),
   });
+  const failed = items.filter(({ outcome }) => outcome === "failed");
+  const inputs = form.entries.filter(([name]) => !["csrf", "formId", "once", "bug"].includes(name));
   await page.render("bug/bulk/results", {
+    kept: [...failed.map(({ bug, key }) => ["bug", key ?? bug]), ...inputs],
     results: items.map(({ problem, ...result }) => ({
       ...result,
       reason: problem && page.describe(problem, display.catalog),

@@ -1,5 +1,5 @@
-// A browser cannot refill a file input, so the files of a form that comes back are held for their sender. A program
-// still has its files, so these have no route.
+// What the forms of pages need and programs do not, so these have no route. A browser cannot refill a file input, so
+// the files of a form that comes back are held for their sender.
 import { z } from "zod";
 import { operations } from "../operation.ts";
 import { bugOperations } from "./bug-operations.ts";
@@ -8,7 +8,7 @@ import { attachmentView } from "./bug-view.ts";
 const { input: attachment } = bugOperations.addAttachment;
 const heldFile = z.string().max(100);
 
-export const heldFileOperations = operations("bugs", {
+export const formOperations = operations("bugs", {
   holdFile: {
     summary: "Keep a file for a day, for its sender alone",
     access: "signedIn",
@@ -32,5 +32,11 @@ export const heldFileOperations = operations("bugs", {
     access: "signedIn",
     input: z.strictObject({ file: heldFile }),
     output: z.object({}),
+  },
+  submitBulkForm: {
+    ...bugOperations.updateBugs,
+    summary:
+      "As updateBugs, but a value that no bug can take is one refusal, and a repeat only gives the results again",
+    http: undefined,
   },
 });

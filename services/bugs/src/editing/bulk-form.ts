@@ -1,0 +1,40 @@
+import { type BulkResult, type Caller, type OutputOf, type ops, Problem, type RequestOf } from "@lacewing/contracts";
+import type { Needs } from "../needs.ts";
+import { updateBugs } from "./bulk-edit.ts";
+import { Requests } from "./repeated-requests.ts";
+
+const KEPT_MS = 24 * 3_600_000;
+
+/** Problems with a value as it was typed, whichever bug gets it. */
+const TYPO =
+  /^(noSuch(Person|Value|Bug|Product)|notA(Date|DateTime|Number|Url)|notYesOrNo|personDisabled|retiredValue|too(Long|Low|Many))$/;
+
+/** A bug that was not found has no key, and its problem is with the list and not with a value. */
+function typoIn(results: BulkResult[]): BulkResult["problem"] | undefined {
+  if (results.some(({ outcome }) => outcome !== "failed")) return undefined;
+  return results.find(({ key, problem }) => key !== null && problem && TYPO.test(problem.code))?.problem;
+}
+
+/**
+ * A bulk edit as its page needs it. A typo is one refusal. A repeat gets the first results again, and does not go on
+ * with the bugs that failed, since reloading a page must change nothing.
+ */
+export async function submitBulkForm(
+  needs: Needs,
+  caller: Caller,
+  input: RequestOf<typeof ops.submitBulkForm>,
+): Promise<OutputOf<typeof ops.submitBulkForm>> {
+  const { db } = needs;
+  const _id = input.idempotencyKey && `bulk ${caller.id} ${input.idempotencyKey}`;
+  const earlier = _id && (await Requests(db).findById(_id).lean());
+  if (earlier) return { items: earlier.result as BulkResult[], next: null };
+
+  const { items } = await updateBugs(needs, caller, input);
+  const typo = typoIn(items);
+  if (typo) throw new Problem(typo.status, typo.code, typo.parameters);
+  if (_id) {
+    const results = { result: items, expiresAt: new Date(Date.now() + KEPT_MS) };
+    await Requests(db).updateOne({ _id }, { $setOnInsert: results }, { upsert: true });
+  }
+  return { items, next: null };
+}
