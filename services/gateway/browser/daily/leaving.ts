@@ -39,7 +39,7 @@ export function enhanceLeaving(): void {
   });
   addEventListener("beforeunload", (event) => {
     const beingSent = lastSubmit?.defaultPrevented ? undefined : lastSubmit?.target;
-    const forms = [...document.querySelectorAll<HTMLFormElement>('form[method="post"]')];
+    const forms = [...document.querySelectorAll<HTMLFormElement>('main form[method="post"]')];
     lastSubmit = undefined;
     if (forms.some((form) => form !== beingSent && hasUnsavedInput(form))) event.preventDefault();
   });

@@ -1,34 +1,32 @@
 import { randomUUID } from "node:crypto";
 import { canFileIn, shownValueOf } from "@lacewing/access";
-import { type Field, type InputOf, invalid, ops } from "@lacewing/contracts";
+import { type Field, type InputOf, invalid, isProblem, ops } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
 import { changedValues, fieldInput } from "../fields/field-inputs.ts";
 import type { Page } from "../pages/page.ts";
+import { carryFieldsOver, restricts, showProductChoice } from "./change-product.ts";
+import { checkFieldsRemain } from "./check-fields-remain.ts";
+import { drawEntryFormAgain } from "./draw-entry-form.ts";
 import { entryFormFor, entryFormsOf, layOutDescription, typedInto } from "./entry-forms.ts";
 import { attachFiles, showWithRefusedFiles } from "./finish-saving.ts";
 import { formKey } from "./form-key.ts";
 
 const NOT_ON_FORM = ["product", "summary", "resolution", "duplicateOf", "spentHours"];
 const PROMINENT = ["component", "version", "severity", "priority", "assignee", "private"];
+const OTHER_ACTIONS = ["preview", "otherProduct", "back"];
 
-export async function showNewBug(page: Page): Promise<void> {
-  page.requireSignIn();
-  const { form, caller } = page;
-  const display = await Display.of(page);
-  const open = display.catalog.products.filter((product) => canFileIn(caller, product));
-  const named = form.optional("product") ?? page.query("product") ?? (open.length === 1 ? open[0]?.key : undefined);
-  if (!named) {
-    const products = open.map(({ key, name, description }) => ({ key, name, description }));
-    const format = page.query("format") === undefined ? null : entryFormFor(page, undefined).format;
-    return page.render("bug/create/choose-product", { products, format });
-  }
-
+/** The form of a product, empty or with what was sent. */
+async function showForm(display: Display, named: string, otherProducts: boolean): Promise<void> {
+  const { page, catalog } = display;
+  const { form } = page;
   const { can, choices, defaults } = await page.call(ops.describeNewBug, { product: named });
-  const product = display.catalog.findProduct(defaults.product);
+  const product = catalog.findProduct(defaults.product);
   const offered = { ...choices, status: [defaults.status, ...can.statuses.map(({ name }) => name)] };
-  const fields = display.catalog
+  const available = catalog
     .fieldsOf(product?.id ?? "")
-    .filter((field) => can.fields.includes(field.name) && !NOT_ON_FORM.includes(field.id))
+    .filter((field) => (can.fields.includes(field.name) || restricts(form, field)) && !NOT_ON_FORM.includes(field.id));
+  const leftOut = form.has("toProduct") ? carryFieldsOver(display, available, offered) : [];
+  const fields = available
     .map((field) => ({ field, input: fieldInput(display, field, shownValueOf(defaults, field), offered) }))
     .filter(({ input }) => !/select|checkboxes|flags/.test(input.control) || input.options.length > 0);
   const isProminent = ({ id, custom, required }: Field): boolean =>
@@ -36,12 +34,12 @@ export async function showNewBug(page: Page): Promise<void> {
   const textOf = (name: string): string => form.optional(name) ?? page.query(name) ?? "";
 
   const { template, format } = entryFormFor(page, product);
-  await page.render(template, {
+  const data = {
     format,
     formats: entryFormsOf(page),
     typed: typedInto(form),
     product: { key: defaults.product, name: product?.name ?? defaults.product },
-    otherProducts: open.length > 1,
+    otherProducts,
     summary: textOf("summary"),
     description: textOf("description"),
     previewHtml: form.text("action") === "preview" ? await display.preview(form.text("description")) : null,
@@ -50,13 +48,45 @@ export async function showNewBug(page: Page): Promise<void> {
     canAttach: can.attach,
     attachmentLimitMb: page.gateway.settings.attachmentLimitMb,
     once: randomUUID(),
-  });
+    leftOut,
+    carriedOver: [],
+    // A site's own form may not list them, and must send them on all the same.
+    carried: form.entries.filter(([name]) => name === "fileHeld"),
+  };
+  if (page.request.method === "POST") await drawEntryFormAgain(page, catalog, format, data);
+  else await page.render(template, data);
+}
+
+export async function showNewBug(page: Page): Promise<void> {
+  page.requireSignIn();
+  const { form, caller } = page;
+  const wasSent = page.request.method === "POST";
+  const display = await Display.of(page);
+  const open = display.catalog.products.filter((product) => canFileIn(caller, product));
+  const onlyOne = open.length === 1 ? open[0]?.key : undefined;
+  const named = form.optional("toProduct") ?? form.optional("product") ?? page.query("product") ?? onlyOne;
+  if (wasSent && (!named || form.text("action") === "otherProduct")) return showProductChoice(display);
+  if (!named) {
+    const products = open.map(({ key, name, description }) => ({ key, name, description }));
+    const format = page.query("format") === undefined ? null : entryFormFor(page, undefined).format;
+    return page.render("bug/create/choose-product", { products, format });
+  }
+  try {
+    await showForm(display, named, open.length > 1);
+  } catch (error) {
+    // The product has been closed, made read-only or hidden since the form was drawn.
+    if (!wasSent || !isProblem(error, 400, 403, 404, 409)) throw error;
+    page.problem = error;
+    await showProductChoice(display);
+  }
 }
 
 export async function fileBug(page: Page): Promise<void> {
   const { form } = page;
-  if (form.text("action") === "preview") return showNewBug(page);
+  const isOtherButton = OTHER_ACTIONS.includes(form.text("action")) || form.has("toProduct") || form.has("toFormat");
+  if (isOtherButton) return showNewBug(page);
   const display = await Display.of(page);
+  checkFieldsRemain(display);
   const input: InputOf<typeof ops.createBug> = {
     ...changedValues(display, { relative: false }),
     product: form.text("product"),
