@@ -3,7 +3,7 @@ import { urlAs } from "../../deploy/cli/src/servers/service-users.ts";
 import { launchCommand } from "./command.ts";
 
 /** Each service runs with no more rights than the Kubernetes manifests give it: its own database, and its NATS user. */
-async function credentialsOf(name, { mongodbUrl, natsUrl }) {
+export async function credentialsOf(name, { mongodbUrl, natsUrl }) {
   const database = `${/\/(\w+)\?/.exec(mongodbUrl)[1]}_${name}`;
   const own = { natsUrl: urlAs(natsUrl, name), mongodbUrl: mongodbUrl.replace(/\/\/[^@/]*@/, `//${database}:own@`) };
   if (name === "gateway") return own;

@@ -113,9 +113,11 @@ export function startWriting(site, seed) {
       );
       return (Date.now() - beganAt) / 1_000;
     },
-    stop: endWithFile(() => {
+    /** Fails while a client still waits: its change could arrive after the bugs have been read. */
+    stop: endWithFile(async () => {
       stopping = true;
-      return Promise.race([Promise.all(clients), sleep(60_000, null, { ref: false })]);
+      const outcome = await Promise.race([Promise.all(clients), sleep(60_000, "waiting", { ref: false })]);
+      expect(outcome, JSON.stringify(failures.at(-1))).not.toBe("waiting");
     }),
   };
 }

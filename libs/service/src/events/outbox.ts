@@ -2,6 +2,7 @@ import { type CloudEvent, configurationChange, type EventType, unavailable } fro
 import type { ClientSession } from "mongoose";
 import type { z } from "zod";
 import { type Bus, noticeSubject } from "../bus/connect-bus.ts";
+import { endAbandonedTransactions } from "../storage/abandoned-transactions.ts";
 import { type Database, defineModel, driverCollection, newId } from "../storage/database.ts";
 import { currentTrace } from "../telemetry/spans.ts";
 
@@ -45,6 +46,8 @@ export type Transact = <Result>(work: (transaction: Transaction) => Promise<Resu
 const durably = { readConcern: { level: "snapshot" }, writeConcern: { w: "majority" } } as const;
 const BATCH = 500;
 const RETRY_MS = 9_000;
+/** A conflict with a live transaction is over sooner than this. */
+const SUSPICIOUS_MS = 1_000;
 
 function toCloudEvent({ _id, type, subject, time, traceparent, position = 0, data }: StoredEvent): CloudEvent {
   const source = `/${type.split(".", 2).join("/")}`;
@@ -57,10 +60,13 @@ export function inTransaction<Result>(
   db: Database,
   work: (session: ClientSession) => Promise<Result>,
 ): Promise<Result> {
-  const deadline = Date.now() + RETRY_MS;
-  // Left alone, the driver tries again for two minutes, and commits long after the caller was told that it failed.
-  const attempt = (session: ClientSession): Promise<Result> =>
-    Date.now() < deadline ? work(session) : Promise.reject(unavailable("databaseUnavailable"));
+  const beganAt = Date.now();
+  async function attempt(session: ClientSession): Promise<Result> {
+    if (Date.now() - beganAt >= SUSPICIOUS_MS) await endAbandonedTransactions(db);
+    // Left alone, the driver tries again for two minutes, and commits long after the caller was told that it failed.
+    if (Date.now() - beganAt >= RETRY_MS) throw unavailable("databaseUnavailable");
+    return work(session);
+  }
   return db.getClient().withSession((session) => session.withTransaction(attempt, durably));
 }
 

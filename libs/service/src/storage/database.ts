@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { ServiceName } from "@lacewing/contracts";
 import type { Connection, Model, mongo, SchemaDefinition, SchemaOptions } from "mongoose";
 import { tellsOfFullDisk } from "../disk.ts";
@@ -11,13 +12,18 @@ const URL_PARTS = /^[\w+]+:\/\/(?:[^/]*@)?([^/?]*)\/?([^?]*)/;
 /** The database in the URL is a prefix: `/lacewing` gives `lacewing_auth`, `lacewing_bugs` and so on. */
 export const databasePrefixOf = (mongodbUrl: string): string => URL_PARTS.exec(mongodbUrl)?.[2] || "lacewing";
 
+/** What MongoDB knows one running instance by. */
+const processName = (service: ServiceName): string => `lacewing-${service} ${randomUUID()}`;
+
+export const isProcessName = (appName: string): boolean => /^lacewing-[a-z]+ [\w-]{36}$/.test(appName);
+
 export async function connectDatabase(service: ServiceName, mongodbUrl: string): Promise<Database> {
   const hosts = URL_PARTS.exec(mongodbUrl)?.[1];
   const db = loadMongoose().createConnection();
   try {
     await db.openUri(mongodbUrl, {
       dbName: `${databasePrefixOf(mongodbUrl)}_${service}`,
-      appName: `lacewing-${service}`,
+      appName: processName(service),
       autoIndex: false,
       autoCreate: false,
       bufferCommands: false,
