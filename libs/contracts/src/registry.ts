@@ -16,6 +16,7 @@ import { groupOperations } from "./people/group-operations.ts";
 import { peopleEvents } from "./people/people-events.ts";
 import { peopleOperations } from "./people/people-operations.ts";
 import { preferenceDefaultOperations } from "./people/preference-defaults.ts";
+import { sentFormOperations } from "./people/sent-form-operations.ts";
 import { sessionOperations } from "./people/session-operations.ts";
 import { reportOperations } from "./reports/index.ts";
 import { chartOperations, reportEvents } from "./reports/report-operations.ts";
@@ -26,6 +27,7 @@ import { templateEvents, templateOperations } from "./template-operations.ts";
 
 export const ops = {
   ...sessionOperations,
+  ...sentFormOperations,
   ...peopleOperations,
   ...groupOperations,
   ...productOperations,

@@ -15,6 +15,7 @@ import { chainAdministrationHandlers } from "./chain/chain-administration.ts";
 import { loadChain } from "./chain/load-chain.ts";
 import { providerHandlers } from "./chain/providers.ts";
 import { recognitionHandlers } from "./chain/recognise.ts";
+import { sentFormHandlers } from "./forms/sent-forms.ts";
 import { groupHandlers } from "./groups/group-handlers.ts";
 import { ensureAdministrator, setupHandlers } from "./links/first-administrator.ts";
 import { invitationHandlers } from "./links/invitations.ts";
@@ -80,6 +81,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
       ...preferenceDefaultHandlers,
       ...groupHandlers,
       ...auditHandlers,
+      ...sentFormHandlers,
       handle(ops.getStatus, async ({ bus }: Needs) => ({ items: await readStatuses(bus), next: null })),
     ],
   });

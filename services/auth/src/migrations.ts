@@ -44,4 +44,11 @@ export const migrations: Migration[] = [
       await Registrations(db).collection.createIndexes([expiring]);
     },
   },
+  {
+    version: 3,
+    name: "forget forms some time after they were sent",
+    async up(db) {
+      await db.collection("sentForms").createIndexes([expiring]);
+    },
+  },
 ];

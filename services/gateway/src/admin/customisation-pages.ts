@@ -1,26 +1,35 @@
 import { changeKinds, mailRelations, ops, type PreferenceDefaults, usualMailPreferences } from "@lacewing/contracts";
 import { hookSummaries } from "@lacewing/extensions";
 import { skinsOf } from "@lacewing/templating";
+import { drawnWith, ownChanges } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
 import { formPage, get, type PageRoute } from "../pages/page-router.ts";
-import { preferenceOptions, sentMailChoices, sentPreferences } from "../settings/preference-inputs.ts";
+import { changedMailChoices, mailInputsOf, shownMailChoices } from "../settings/mail-choices.ts";
+import { heldPreferences, preferenceOptions, sentPreferences } from "../settings/preference-inputs.ts";
 import { requireSection } from "./sections.ts";
 
 async function showDefaults(page: Page): Promise<void> {
   requireSection(page, "preferences");
   const { values, mail, locked } = await page.call(ops.getPreferenceDefaults, {});
+  const heldMail = mail ?? usualMailPreferences;
   await page.render("admin/preferences", {
-    ...{ values, locked, options: preferenceOptions(page, values) },
-    ...{ mail: mail ?? usualMailPreferences, relations: mailRelations, kinds: changeKinds },
+    values,
+    locked: page.problem ? page.form.all("locked") : locked,
+    options: preferenceOptions(page, values),
+    mail: shownMailChoices(page, heldMail),
+    relations: mailRelations,
+    kinds: changeKinds,
+    carried: drawnWith(page, { ...heldPreferences(values), ...mailInputsOf(heldMail), locked }),
   });
 }
 
 async function saveDefaults(page: Page): Promise<void> {
-  const { digestHour = usualMailPreferences.digestHour, ...mail } = sentMailChoices(page.form);
+  const { form } = page;
+  const held = await page.call(ops.getPreferenceDefaults, {});
   await page.call(ops.updatePreferenceDefaults, {
-    values: sentPreferences(page.form),
-    mail: { ...mail, digestHour },
-    locked: page.form.all("locked") as PreferenceDefaults["locked"],
+    values: ownChanges(page, sentPreferences(form), held.values),
+    mail: changedMailChoices(page, held.mail ?? usualMailPreferences),
+    ...ownChanges(page, { locked: form.all("locked") as PreferenceDefaults["locked"] }, held),
   });
   page.redirect("/admin/preferences", { done: "saved" });
 }

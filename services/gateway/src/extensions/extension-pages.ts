@@ -35,7 +35,7 @@ async function serve(page: Page, method: "get" | "post"): Promise<void> {
   const { answer: outcome } = await page.hooks.soon(extension, "pages", async () => {
     try {
       const answer = (await own[method]?.(request, extension.tools)) as PageAnswer;
-      return "redirect" in answer ? answer : { html: await page.renderPart(answer.template, answer.data ?? {}) };
+      return "redirect" in answer ? answer : { html: await page.renderWhole(answer.template, answer.data ?? {}) };
     } catch (error) {
       if (isProblem(error)) return error;
       throw error;
@@ -44,10 +44,7 @@ async function serve(page: Page, method: "get" | "post"): Promise<void> {
   if (!outcome) throw new Problem(500, "extensionFailed", { extension: extension.name });
   if (isProblem(outcome)) throw outcome;
   if ("redirect" in outcome) return page.redirect(localPath(outcome.redirect));
-  page.response
-    .status(page.problem?.status ?? 200)
-    .type("html")
-    .send(outcome.html);
+  page.sendHtml(outcome.html);
 }
 
 export const extensionPages: PageRoute[] = formPage(

@@ -1,4 +1,6 @@
 import { ops, type SavedSearchView } from "@lacewing/contracts";
+import { confirmed } from "../pages/confirm.ts";
+import { drawnWith, ownChanges } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
 import { formPage, get, type PageRoute, post } from "../pages/page-router.ts";
 import { addressOf, readListState, splitColumns } from "./list-state.ts";
@@ -13,7 +15,9 @@ async function showForm(page: Page, search: Partial<SavedSearchView>): Promise<v
   page.requireSignIn();
   const directory = await page.gateway.directory();
   const groups = page.caller.groups.flatMap((id) => directory.group(id)?.name ?? []).sort();
-  await page.render("list/save-search", { search, groups });
+  const { id, name, q, columns, group, pinned } = search;
+  const held = id === undefined ? null : { name, q, columns: columns?.join(), group, pinned };
+  await page.render("list/save-search", { search, groups, carried: drawnWith(page, held) });
 }
 
 const showNew = (page: Page): Promise<void> => showForm(page, { ...readListState(page, ""), pinned: true });
@@ -35,8 +39,16 @@ async function create(page: Page): Promise<void> {
 
 async function update(page: Page): Promise<void> {
   const search = page.param("search");
-  await page.call(ops.updateSavedSearch, { search, ...typed(page) });
-  await page.call(ops.pinSavedSearch, { search, pinned: page.form.has("pinned") });
+  const sent = typed(page);
+  // As one text, since their order counts too.
+  const inputs = { ...sent, columns: sent.columns.join(), pinned: page.form.has("pinned") };
+  const { pinned, columns, ...changes } = ownChanges(page, inputs, undefined);
+  await page.call(ops.updateSavedSearch, {
+    search,
+    ...changes,
+    columns: columns === undefined ? undefined : sent.columns,
+  });
+  if (pinned !== undefined) await page.call(ops.pinSavedSearch, { search, pinned });
   page.redirect("/searches", { done: "saved" });
 }
 
@@ -46,7 +58,18 @@ async function pin(page: Page): Promise<void> {
 }
 
 async function remove(page: Page): Promise<void> {
-  await page.call(ops.deleteSavedSearch, { search: page.param("search") });
+  const search = page.param("search");
+  const isConfirmed = await confirmed(page, async () => {
+    const { name, group } = await page.call(ops.getSavedSearch, { search });
+    return {
+      title: page.t("searches.deleteQuestion", { name }),
+      effects: group ? [page.t("searches.deleteShared", { group })] : [],
+      action: page.t("action.delete"),
+      final: true,
+    };
+  });
+  if (!isConfirmed) return;
+  await page.call(ops.deleteSavedSearch, { search });
   page.redirect("/searches", { done: "deleted" });
 }
 
@@ -55,5 +78,5 @@ export const savedSearchPages: PageRoute[] = [
   ...formPage("/searches/new", showNew, create),
   ...formPage("/searches/:search", showExisting, update),
   post("/searches/:search/pin", pin, showSearches),
-  post("/searches/:search/delete", remove, showSearches),
+  post("/searches/:search/delete", remove, showExisting),
 ];

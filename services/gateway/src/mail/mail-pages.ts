@@ -1,5 +1,6 @@
 import { type MailTemplatesView, mailState, notFound, ops } from "@lacewing/contracts";
 import type { ViewData } from "@lacewing/templating";
+import { drawnWith, ownChanges } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
 import { get, type PageRoute, post } from "../pages/page-router.ts";
 import { incomingPages } from "./incoming-page.ts";
@@ -49,13 +50,17 @@ async function showTemplates(page: Page): Promise<void> {
     name,
     subject: choice(subject),
     body: choice(body),
+    carried: drawnWith(page, { subject: subject.file, body: body.file }, key),
   }));
   await page.render("admin/mail/templates", { products });
 }
 
 async function chooseTemplates(page: Page): Promise<void> {
   const [subject = null, body = null] = [page.form.optional("subject"), page.form.optional("body")];
-  await page.call(ops.chooseMailTemplates, { product: page.param("product"), subject, body });
+  await page.call(ops.chooseMailTemplates, {
+    product: page.param("product"),
+    ...ownChanges(page, { subject, body }, undefined),
+  });
   page.redirect("/admin/mail/templates", { done: "saved" });
 }
 

@@ -1,13 +1,15 @@
 import { changeKinds, mailRelations, ops } from "@lacewing/contracts";
+import { drawnWith } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
 import type { PageRoute } from "../pages/page-router.ts";
 import { formPage } from "../pages/page-router.ts";
-import { sentMailChoices } from "../settings/preference-inputs.ts";
+import { changedMailChoices, mailInputsOf, shownMailChoices } from "../settings/mail-choices.ts";
 
 async function showPreferences(page: Page): Promise<void> {
   const preferences = await page.call(ops.getMailPreferences, {});
   await page.render("settings/mail", {
-    preferences,
+    preferences: { ...preferences, ...shownMailChoices(page, preferences) },
+    carried: drawnWith(page, mailInputsOf(preferences)),
     relations: mailRelations,
     kinds: changeKinds,
     timeZone: page.caller.timeZone,
@@ -15,7 +17,9 @@ async function showPreferences(page: Page): Promise<void> {
 }
 
 async function savePreferences(page: Page): Promise<void> {
-  await page.call(ops.updateMailPreferences, sentMailChoices(page.form));
+  const choices = changedMailChoices(page, await page.call(ops.getMailPreferences, {}));
+  // Saving also takes over the person's time zone, for the hour of their digest.
+  await page.call(ops.updateMailPreferences, choices ?? {});
   page.redirect("/settings/mail", { done: "saved" });
 }
 

@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import { Problem } from "@lacewing/contracts";
 import type { Page } from "./page.ts";
+import { isPassword } from "./unsent.ts";
 
 /** In the person's words. */
 export interface Question {
@@ -21,8 +22,6 @@ const ANSWER = "question.answer";
 const BACK = "back";
 const WRITTEN_ANEW = ["csrf", "formId", ANSWER];
 
-const isPassword = (name: string): boolean => /password/i.test(name);
-
 function digestOf({ title, effects }: Question): string {
   return createHash("sha256")
     .update(JSON.stringify([title, effects]))
@@ -37,6 +36,7 @@ export function stopIfGoingBack({ form }: Page): void {
 async function ask(page: Page, question: Question): Promise<void> {
   const { form } = page;
   const given = form.entries.filter(([name]) => !WRITTEN_ANEW.includes(name));
+  page.isOnlyAsking = true;
   await page.render("global/confirm", {
     question: { ...question, final: question.final ?? false },
     outdated: form.has(ANSWER),

@@ -9,9 +9,17 @@ type Values = Record<string, unknown>;
 
 const INPUT = "drawnWith";
 
-/** The variable `carried` of `form/csrf`, for a form that shows `held`. One that is shown again keeps what it had. */
-export function drawnWith({ form }: Page, held: object | null | undefined): [name: string, value: string][] {
-  return held ? [[INPUT, form.optional(INPUT) ?? JSON.stringify(held)]] : [];
+/**
+ * The variable `carried` of `form/csrf`, for a form that shows `held`. One that is shown again keeps what it had.
+ * On a page with several forms, `name` is the one given to `form/csrf`.
+ */
+export function drawnWith(
+  { form }: Page,
+  held: object | null | undefined,
+  name?: string,
+): [name: string, value: string][] {
+  const isShownAgain = form.optional(INPUT) !== undefined && (name === undefined || form.text("form") === name);
+  return held ? [[INPUT, isShownAgain ? form.text(INPUT) : JSON.stringify(held)]] : [];
 }
 
 function readDrawnWith(form: Form): Values {

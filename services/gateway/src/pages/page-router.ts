@@ -1,9 +1,16 @@
-import { isProblem, notFound, type Problem } from "@lacewing/contracts";
+import { isProblem, notFound, type Problem, refused, unauthenticated } from "@lacewing/contracts";
 import express, { type NextFunction, type Request, type Response, type Router } from "express";
 import type { Gateway } from "../gateway.ts";
 import { sendOverloaded } from "../visits/admission.ts";
+import { stopIfGoingBack } from "./confirm.ts";
 import { readForm } from "./form.ts";
+import { wasDrawnForPerson } from "./form-id.ts";
+import { answerAfterSignIn, doOnce } from "./once.ts";
 import { Page } from "./page.ts";
+import { hasTyped, unsentView } from "./unsent.ts";
+
+const WITHOUT_ACCOUNT = /^\/(login|setup|invitation|registration|recovery|register|forgot-password)$/;
+const BEFORE_NEW_PASSWORD = /^\/(login|new-password|logout)$/;
 
 export type Show = (page: Page) => Promise<void>;
 
@@ -17,15 +24,29 @@ export function get(path: string, run: Show): PageRoute {
   return { method: "get", path, run };
 }
 
-/** When `submit` meets a problem, `showAgain` runs: its page then names the problem and holds what was typed. */
+/** To a visitor, what is hidden looks like what is missing. */
+const mayNeedSignIn = ({ status }: Problem): boolean => [401, 403, 404].includes(status);
+
+/**
+ * Does a form once, however often it is sent. When `submit` meets a problem, `showAgain` runs: its page then names
+ * the problem and holds what was typed. Where that fails too, the error page gives it back.
+ */
 export function post(path: string, submit: Show, showAgain?: Show): PageRoute {
   async function run(page: Page): Promise<void> {
     try {
-      page.checkCsrf(page.form.text("csrf") || page.request.get("x-csrf-token"));
-      await submit(page);
+      if (!page.passesCsrf(page.form.text("csrf") || page.request.get("x-csrf-token"))) {
+        if (await answerAfterSignIn(page)) return;
+        throw refused("csrf");
+      }
+      stopIfGoingBack(page);
+      await doOnce(page, submit);
     } catch (error) {
-      if (!showAgain || !isProblem(error)) throw error;
+      if (!isProblem(error)) throw error;
+      const isSignedOut = page.caller.id === null && !WITHOUT_ACCOUNT.test(page.request.path);
+      if (isSignedOut && wasDrawnForPerson(page.form) && mayNeedSignIn(error)) throw unauthenticated("sessionEnded");
+      if (!showAgain || (isSignedOut && error.code === "signInNeeded")) throw error;
       page.problem = error;
+      await page.form.readRest();
       await showAgain(page);
     }
   }
@@ -37,25 +58,22 @@ export function formPage(path: string, show: Show, submit: Show): PageRoute[] {
   return [get(path, show), post(path, submit, show)];
 }
 
-const WITHOUT_ACCOUNT = /^\/(setup|invitation|registration|recovery|register|forgot-password)$/;
-const BEFORE_NEW_PASSWORD = /^\/(new-password|logout)$/;
-
 /** A visitor is asked to sign in both for what is hidden and for what is missing, which must look alike. */
 async function showProblem(page: Page, problem: Problem): Promise<void> {
-  const { request, response, caller, form } = page;
+  const { request, response, caller } = page;
   if (response.headersSent || response.destroyed) return void response.destroy();
   if (problem.extra.retryAfter) response.set("Retry-After", String(problem.extra.retryAfter));
   if (page.hasAccessKey) page.becomeVisitor();
   // Sending someone on to sign in would repeat their address, with any key in it.
   const triedSecret = page.hasAccessKey || /^Bearer/i.test(request.get("authorization") ?? "");
-  const mayHelp = [401, 403, 404].includes(problem.status) && problem.code !== "badCredentials" && !triedSecret;
+  const mayHelp = mayNeedSignIn(problem) && problem.code !== "badCredentials" && !triedSecret;
   const isOurs = problem.code !== "noSuchPage" && !WITHOUT_ACCOUNT.test(request.path);
   if (request.method === "GET" && caller.id === null && mayHelp && isOurs) {
     return page.redirect("/login", { next: request.url });
   }
   page.problem = problem;
-  const unsent = form.entries.filter(([name, value]) => /^(summary|description|comment|text)$/.test(name) && value);
-  await page.render("global/error", { status: problem.status, unsent: unsent.map(([, value]) => value) });
+  await page.form.readRest();
+  await page.render("global/error", { status: problem.status, ...(await unsentView(page)) });
 }
 
 export function pageRouter(gateway: Gateway, routes: PageRoute[]): Router {
@@ -63,6 +81,8 @@ export function pageRouter(gateway: Gateway, routes: PageRoute[]): Router {
     const page = new Page(gateway, request, response);
     try {
       const [identified] = await Promise.allSettled([page.identify()]);
+      // Else the browser's Back would show a person's pages after they have signed out.
+      if (page.caller.id !== null || request.method === "POST") response.set("Cache-Control", "no-store");
       if (!page.takeSlot()) return sendOverloaded(request, response, page.words);
       // The form comes before any other refusal, so that the error page can give back what was typed.
       if (request.method === "POST") page.form = await readForm(page);
@@ -70,6 +90,8 @@ export function pageRouter(gateway: Gateway, routes: PageRoute[]): Router {
       if (identified.status === "rejected") throw identified.reason;
       await page.waitForTurn();
       if (page.mustChangePassword && !BEFORE_NEW_PASSWORD.test(request.path)) {
+        await page.form.readRest();
+        if (page.form.has("formId") && hasTyped(page.form)) throw refused("newPasswordNeeded");
         page.redirect("/new-password", { next: request.method === "GET" ? request.url : null });
       } else await run(page);
     } catch (error) {

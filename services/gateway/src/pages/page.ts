@@ -4,6 +4,7 @@ import { type MessageValues, STANDARD_SKIN, type Times, timesFor, type ViewData 
 import type { Query } from "../visits/addresses.ts";
 import { Visit } from "../visits/visit.ts";
 import { Form } from "./form.ts";
+import { missingFrom } from "./unsent.ts";
 import { viewGlobals } from "./view-globals.ts";
 
 /** A request for a page. */
@@ -12,6 +13,10 @@ export class Page extends Visit {
   form = new Form();
   /** Why the form that was sent is being shown again. */
   problem: Problem | undefined;
+  /** Set when the answer to a form is a question or a preview, so that the form does not count as done. */
+  isOnlyAsking = false;
+  /** The page that was sent as the answer, if any. */
+  sentHtml: string | undefined;
   private installed: Hooks | undefined;
 
   get times(): Times {
@@ -49,14 +54,18 @@ export class Page extends Visit {
     if (this.caller.id === null) throw unauthenticated("signInNeeded");
   }
 
-  /** A problem in the person's words, which name an input by its label. */
-  describe({ code, parameters }: Pick<Problem, "code" | "parameters">, catalog?: Catalog): string {
+  /** What the person sees as the name of an input or a field. */
+  labelOf(name: string, catalog?: Catalog): string {
     const { words } = this;
-    const name = String(parameters.field ?? "");
     const field = catalog?.findField(name);
     const label = [`input.${name}`, `field.${name}`].find(words.has);
-    const shown = field ? words.label(field) : label ? words.t(label) : name;
-    return words.describe({ code, parameters: { ...parameters, field: shown } });
+    return field ? words.label(field) : label ? words.t(label) : name;
+  }
+
+  /** A problem in the person's words, which name an input by its label. */
+  describe({ code, parameters }: Pick<Problem, "code" | "parameters">, catalog?: Catalog): string {
+    const field = this.labelOf(String(parameters.field ?? ""), catalog);
+    return this.words.describe({ code, parameters: { ...parameters, field } });
   }
 
   /** A template's output, with the variables that every template has. */
@@ -64,10 +73,22 @@ export class Page extends Visit {
     return this.gateway.templates.render(this.lookupPath, template, { ...(await viewGlobals(this)), ...data });
   }
 
-  async render(template: string, data: ViewData): Promise<void> {
+  /** A whole page. One that answers a refused form also shows whatever was typed that its inputs do not hold. */
+  async renderWhole(template: string, data: ViewData): Promise<string> {
     const html = await this.renderPart(template, data);
+    if (!this.problem || "unsent" in data) return html;
+    const notShown = await missingFrom(this, html);
+    return notShown.length > 0 ? this.renderPart(template, { ...data, notShown }) : html;
+  }
+
+  sendHtml(html: string): void {
+    this.sentHtml = html;
     this.response.status(this.problem?.status ?? 200).type("html");
     this.response.send(html);
+  }
+
+  async render(template: string, data: ViewData): Promise<void> {
+    this.sendHtml(await this.renderWhole(template, data));
   }
 
   /** `done` in the query has the next page say the message `done.<value>`. */

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { relative } from "node:path";
 import { canFileIn, visibleProducts } from "@lacewing/access";
 import { product } from "@lacewing/service";
@@ -6,9 +5,11 @@ import type { Fault, ViewData } from "@lacewing/templating";
 import { adminSectionsFor } from "../admin/sections.ts";
 import { personChip } from "../fields/person-chip.ts";
 import { listNavigation } from "../lists/navigation.ts";
+import { newFormId } from "./form-id.ts";
 import type { Page } from "./page.ts";
+import { isPassword } from "./unsent.ts";
 
-const isSecret = (name: string): boolean => /password|^csrf$/i.test(name);
+const isSecret = (name: string): boolean => isPassword(name) || name === "csrf";
 
 /** The site's own files that do not work. */
 function faultsOf({ gateway, hooks }: Page): Fault[] {
@@ -46,7 +47,7 @@ export async function viewGlobals(page: Page): Promise<ViewData> {
     styleSheets: sheets.map((sheet) => page.url(sheet)),
     faults: () => (caller.administrator ? faultsOf(page) : []),
     csrf: () => (csrf ??= page.csrfToken()),
-    formId: randomUUID,
+    formId: () => newFormId(caller),
     version: product.version,
     theme: page.look.theme,
     here: { path: request.path, address: request.method === "GET" ? request.url : "/", q: page.query("q") ?? "" },
@@ -58,7 +59,9 @@ export async function viewGlobals(page: Page): Promise<ViewData> {
       ...lists,
     },
     notice: words.has(done) ? words.t(done) : null,
-    problem: problem ? { text: page.describe(problem, catalog), field: problem.parameters.field ?? null } : null,
+    problem: problem
+      ? { text: page.describe(problem, catalog), field: problem.parameters.field ?? null, calm: problem.status === 200 }
+      : null,
     sent: request.method === "POST" ? typed : null,
   };
 }

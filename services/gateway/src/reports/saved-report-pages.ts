@@ -1,4 +1,6 @@
 import { ops, reportPath } from "@lacewing/contracts";
+import { confirmed, type Question } from "../pages/confirm.ts";
+import { drawnWith, ownChanges } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
 import type { PageRoute } from "../pages/page-router.ts";
 import { formPage, post } from "../pages/page-router.ts";
@@ -9,7 +11,11 @@ const PATH = "/reports/saved";
 async function showSaved(page: Page): Promise<void> {
   const { items } = await page.call(ops.listSavedReports, {});
   await page.render("reports/saved", {
-    reports: items.map((saved) => ({ ...saved, href: page.url(reportPath(saved.report)) })),
+    reports: items.map((saved) => ({
+      ...saved,
+      href: page.url(reportPath(saved.report)),
+      carried: drawnWith(page, { schedule: saved.schedule }, saved.id),
+    })),
   });
 }
 
@@ -23,12 +29,30 @@ async function create(page: Page): Promise<void> {
   page.redirect(PATH, { done: "saved" });
 }
 
+async function deletionOf(page: Page, id: string): Promise<Question | null> {
+  const saved = (await page.call(ops.listSavedReports, {})).items.find((each) => each.id === id);
+  if (!saved) return null;
+  return {
+    title: page.t("report.deleteQuestion", { name: saved.name }),
+    effects: saved.schedule ? [page.t("report.deleteScheduled")] : [],
+    action: page.t("action.delete"),
+    final: true,
+  };
+}
+
+async function remove(page: Page, id: string): Promise<void> {
+  if (!(await confirmed(page, () => deletionOf(page, id)))) return;
+  await page.call(ops.deleteSavedReport, { id });
+  page.redirect(PATH, { done: "deleted" });
+}
+
 async function change(page: Page): Promise<void> {
   const { form } = page;
-  const [id, deleting] = [form.text("form"), form.text("action") === "delete"];
-  if (deleting) await page.call(ops.deleteSavedReport, { id });
-  else await page.call(ops.updateSavedReport, { id, schedule: form.optional("schedule") ?? null });
-  page.redirect(PATH, { done: deleting ? "deleted" : "saved" });
+  const id = form.text("form");
+  if (form.text("action") === "delete") return remove(page, id);
+  const sent = { schedule: form.optional("schedule") ?? null };
+  await page.call(ops.updateSavedReport, { id, ...ownChanges(page, sent, undefined) });
+  page.redirect(PATH, { done: "saved" });
 }
 
 export const savedReportPages: PageRoute[] = [

@@ -4,6 +4,7 @@ import { localPath } from "../visits/addresses.ts";
 
 export function keepSession(page: Page, { token, expiresAt }: OutputOf<typeof ops.signIn>): void {
   const { cookieName, cookieOptions } = page.gateway.addresses;
+  page.startedSession = token;
   page.response.cookie(cookieName("session"), token, { ...cookieOptions, expires: new Date(expiresAt) });
 }
 

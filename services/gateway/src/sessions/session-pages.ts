@@ -36,10 +36,18 @@ async function register(page: Page): Promise<void> {
   page.redirect("/login", { done: "registrationSent", other: true });
 }
 
+const signingOut = post("/logout", signOut);
+
+/** After a double click, or once the cookie has run out, there is no session to end and none to check the form by. */
+async function signOutIfSignedIn(page: Page): Promise<void> {
+  const isSignedOut = page.caller.id === null && page.cookie("session") === undefined;
+  await (isSignedOut ? showSignedOut(page) : signingOut.run(page));
+}
+
 export const sessionPages: PageRoute[] = [
   ...formPage("/login", showSignIn, signIn),
   get("/login/signed-out", showSignedOut),
-  post("/logout", signOut),
+  { ...signingOut, run: signOutIfSignedIn },
   ...providerPages,
   ...formPage("/forgot-password", showForgot, requestTemporaryPassword),
   ...formPage("/new-password", showNewPassword, chooseNewPassword),

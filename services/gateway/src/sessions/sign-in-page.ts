@@ -1,6 +1,7 @@
 import { isProblem, ops, problemData } from "@lacewing/contracts";
 import { z } from "zod";
 import type { Page } from "../pages/page.ts";
+import { carriedForm, unsentView } from "../pages/unsent.ts";
 import { factsOf } from "../visits/request-facts.ts";
 import { keepSession, nextOf } from "./session-cookie.ts";
 
@@ -23,6 +24,7 @@ export async function renderSignIn(page: Page, next: string): Promise<void> {
 
 /** With `other`, someone whom their address or a proxy names can still sign in as another person. */
 export async function showSignIn(page: Page): Promise<void> {
+  if (page.problem && carriedForm(page)) throw page.problem;
   const wantsAnother = page.proof === "request" && page.query("other") !== undefined;
   if (page.caller.id !== null && !page.problem && !wantsAnother) return page.redirect(nextOf(page));
   await renderSignIn(page, nextOf(page));
@@ -33,7 +35,10 @@ export async function signIn(page: Page): Promise<void> {
   const given = { login: form.text("login"), password: form.text("password"), request: factsOf(request) };
   const session = await page.call(ops.signInFrom, given);
   keepSession(page, session);
-  if (session.mustChangePassword) page.redirect("/new-password", { next: nextOf(page) });
+  if (carriedForm(page)) {
+    await page.enterSession(session.token);
+    await page.render("account/signed-in-again", await unsentView(page));
+  } else if (session.mustChangePassword) page.redirect("/new-password", { next: nextOf(page) });
   else page.redirect(nextOf(page));
 }
 

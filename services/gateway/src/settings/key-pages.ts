@@ -6,7 +6,6 @@ const LIFE_DAYS = [7, 30, 90, 365];
 
 async function showKeys(page: Page, created: { key: string; url: string | null } | null = null): Promise<void> {
   const { items } = await page.call(ops.listKeys, { limit: 1_000 });
-  page.response.set("Cache-Control", "no-store");
   await page.render("settings/keys", { keys: items, created, lifeDays: LIFE_DAYS, opens: page.query("opens") ?? "" });
 }
 

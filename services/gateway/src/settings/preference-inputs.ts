@@ -1,12 +1,4 @@
-import {
-  type MailPreferences,
-  mailRelations,
-  type PreferenceChoices,
-  type Preferences,
-  preferenceNames,
-  themes,
-  timeFormats,
-} from "@lacewing/contracts";
+import { type PreferenceChoices, type Preferences, preferenceNames, themes, timeFormats } from "@lacewing/contracts";
 import { skinsOf, timesFor } from "@lacewing/templating";
 import type { Form } from "../pages/form.ts";
 import type { Page } from "../pages/page.ts";
@@ -39,22 +31,14 @@ export function preferenceOptions(
   };
 }
 
+/** As `sentPreferences` reads them from a form that nobody has touched. */
+export function heldPreferences(held: Partial<Preferences>): PreferenceChoices {
+  return Object.fromEntries(preferenceNames.map((name) => [name, held[name] ?? null]));
+}
+
 /** An empty input goes back to the default. A locked one is not sent. */
 export function sentPreferences(form: Form): PreferenceChoices {
   return Object.fromEntries(
     preferenceNames.filter((name) => form.has(name)).map((name) => [name, form.optional(name) ?? null]),
   );
-}
-
-export function sentMailChoices(
-  form: Form,
-): Omit<MailPreferences, "timeZone" | "digestHour"> & { digestHour?: number } {
-  return {
-    wanted: Object.fromEntries(
-      mailRelations.map((relation) => [relation, form.all(relation)]),
-    ) as MailPreferences["wanted"],
-    ownChanges: form.has("ownChanges"),
-    digest: form.optional("digestHour") !== undefined,
-    digestHour: form.optional("digestHour") ? Number(form.text("digestHour")) : undefined,
-  };
 }

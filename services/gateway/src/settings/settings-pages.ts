@@ -1,10 +1,11 @@
 import { ops } from "@lacewing/contracts";
+import { drawnWith, ownChanges } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
 import { formPage, type PageRoute } from "../pages/page-router.ts";
 import { keepSession } from "../sessions/session-cookie.ts";
 import { keyPages } from "./key-pages.ts";
 import { ownSessionPages } from "./own-session-pages.ts";
-import { preferenceOptions, sentPreferences } from "./preference-inputs.ts";
+import { heldPreferences, preferenceOptions, sentPreferences } from "./preference-inputs.ts";
 
 async function showProfile(page: Page): Promise<void> {
   const [profile, { values }] = await Promise.all([page.call(ops.getProfile, {}), page.gateway.preferenceDefaults()]);
@@ -12,11 +13,13 @@ async function showProfile(page: Page): Promise<void> {
     profile,
     defaults: values,
     options: preferenceOptions(page, profile.chosen),
+    carried: drawnWith(page, { name: profile.name, ...heldPreferences(profile.chosen) }),
   });
 }
 
 async function saveProfile(page: Page): Promise<void> {
-  await page.call(ops.updateProfile, { name: page.form.text("name"), ...sentPreferences(page.form) });
+  const sent = { name: page.form.text("name"), ...sentPreferences(page.form) };
+  await page.call(ops.updateProfile, ownChanges(page, sent, undefined));
   page.redirect("/settings", { done: "saved" });
 }
 

@@ -34,6 +34,8 @@ export class Visit {
   /** Why the chain named nobody, when a handler had something to say. */
   signInFailures: Recognition["failures"] = [];
   hasAccessKey = false;
+  /** The session that this request has started, if any. */
+  startedSession: string | undefined;
   protected signedIn: SignedIn | undefined;
   private readonly cookies: Record<string, string | undefined>;
   /** The site's defaults, which are a visitor's preferences. */
@@ -147,6 +149,14 @@ export class Visit {
     return ticketOf(this.response).inTurn(work);
   }
 
+  /** Goes on as the person who has signed in with this very request. */
+  async enterSession(secret: string): Promise<void> {
+    this.signedIn = await this.gateway.identify.session(secret);
+    this.cookies[this.gateway.addresses.cookieName("session")] = secret;
+    this.chosenPath = undefined;
+    this.chosenWords = undefined;
+  }
+
   /** For an error page, whose navigation is more than a single-access key opens. */
   becomeVisitor(): void {
     this.signedIn = undefined;
@@ -163,11 +173,15 @@ export class Visit {
   }
 
   /** Another site can make a browser send its cookies, from its address and through its proxy, but no bearer token. */
-  checkCsrf(token: string | undefined): void {
-    if (this.bearer && (this.proof === "bearer" || this.proof === "session")) return;
+  passesCsrf(token: string | undefined): boolean {
+    if (this.bearer && (this.proof === "bearer" || this.proof === "session")) return true;
     // A neighbouring host can plant the cookie that forms are tied to while there is no session.
     const isForeign = this.proof === "request" && /-site$/.test(this.request.get("sec-fetch-site") ?? "");
-    if (isForeign || !isCsrfToken(this.cookie("session") ?? this.cookie("form"), token)) throw refused("csrf");
+    return !isForeign && isCsrfToken(this.cookie("session") ?? this.cookie("form"), token);
+  }
+
+  checkCsrf(token: string | undefined): void {
+    if (!this.passesCsrf(token)) throw refused("csrf");
   }
 
   private get as(): { token?: string; address?: string } {
