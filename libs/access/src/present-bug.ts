@@ -89,7 +89,7 @@ export function linksToPresent(catalog: Pick<Catalog, "fields">, bug: BugRecord)
 
 export function presentLink(
   catalog: Catalog,
-  bug: Pick<BugRecord, "id" | "key" | "product" | "summary" | "status">,
+  bug: Pick<BugRecord, "id" | "key" | "product" | "summary" | "status"> & { resolution?: string | null },
 ): LinkedBug {
   return {
     id: bug.id,
@@ -97,6 +97,7 @@ export function presentLink(
     product: catalog.product(bug.product)?.key ?? "",
     summary: bug.summary,
     status: catalog.option(bug.status)?.name ?? "",
+    resolution: catalog.option(bug.resolution ?? null)?.name ?? null,
     open: catalog.isOpen(bug.status),
   };
 }

@@ -14,6 +14,7 @@ import {
   commentView,
   entryView,
   linkedBug,
+  valuesByField,
 } from "./bug-view.ts";
 
 export const bugReference = z
@@ -121,10 +122,27 @@ export const bugOperations = operations("bugs", {
     input: bugEdit.extend({
       bug: bugReference,
       revision: z.number().int().optional().describe("The revision that you read. A field changed since then is a 409"),
+      fieldRevisions: z
+        .record(z.string(), z.number().int())
+        .optional()
+        .describe("By name, for fields that you read at another revision than `revision`"),
+      description: longText.optional().describe("Adds or corrects it, as an edit of comment 0 does"),
       idempotencyKey,
     }),
     output: bugDetail,
     errors: [403, 404, 409],
+  },
+  describeMove: {
+    summary: "What you may set when you move a bug to this product, and what it holds there unless you do",
+    access: "signedIn",
+    http: { method: "GET", path: "/bugs/{bug}/moves/{product}" },
+    input: z.strictObject({ bug: bugReference, product: z.string() }),
+    output: z.object({
+      fields: abilities.shape.fields,
+      choices,
+      values: valuesByField.describe("Of the component, version, milestone and custom fields"),
+    }),
+    errors: [403, 404],
   },
   updateBugs: {
     summary: "Make one edit to several bugs, as a manager. Each succeeds or fails by itself",
@@ -192,7 +210,20 @@ export const bugOperations = operations("bugs", {
       linked: z.array(linkedBug).describe("The bugs that its fields and these entries refer to"),
       choices,
       voted: z.boolean(),
+      hiddenValues: valuesByField.describe("What the fields that you may change keep while their condition hides them"),
+      lastComment: z.number().nullable().describe("The highest comment number, if the history has other pages"),
     }),
+    errors: [404],
+  },
+  findComment: {
+    summary: "The page of a bug's history that has a comment, when it is read 200 entries at a time",
+    access: "anyone",
+    http: { method: "GET", path: "/bugs/{bug}/comments/{comment}/page" },
+    input: z.strictObject({
+      bug: bugReference,
+      comment: z.string().describe("Its id or its number, or `latest` for the last entry of any kind"),
+    }),
+    output: z.object({ cursor: z.string().nullable().describe("Null for the first page") }),
     errors: [404],
   },
   listComments: {

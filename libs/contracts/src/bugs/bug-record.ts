@@ -127,14 +127,26 @@ export function bugsIn(field: Field | undefined, ...values: StoredValue[]): numb
   return values.flatMap(itemsOf).filter((item) => typeof item === "number");
 }
 
-/** Whether a field that is shown only for some values of another applies to this bug. */
+/**
+ * Whether a field that is shown only for some values of another applies to this bug. The bug must have that other too,
+ * and so on up the chain.
+ */
 export function applies(field: Field, bug: BugRecord, fieldById: (id: string) => Field | undefined): boolean {
-  const other = field.shownWhen && fieldById(field.shownWhen.field);
-  if (!other) return true;
-  // A moved bug keeps the values of its former product's fields, and whether this one shows would give them away.
-  const held = (other.products?.includes(bug.product) ?? true) ? readField(bug, other) : null;
-  const value = other.type === "boolean" ? (held ?? false) : held;
-  return itemsOf(value).some((item) => field.shownWhen?.values.includes(String(item)));
+  const passed: Field[] = [];
+  let link = field;
+  while (link.shownWhen) {
+    const { field: id, values } = link.shownWhen;
+    const other = fieldById(id);
+    if (!other) return true;
+    // A moved bug keeps the values of its former product's fields, and whether this one shows would give them away.
+    if (other.retired || other.products?.includes(bug.product) === false || passed.includes(other)) return false;
+    const held = readField(bug, other);
+    const value = other.type === "boolean" ? (held ?? false) : held;
+    if (!itemsOf(value).some((item) => values.includes(String(item)))) return false;
+    passed.push(other);
+    link = other;
+  }
+  return true;
 }
 
 type Essentials = "id" | "key" | "product" | "summary" | "status" | "component" | "reporter" | "createdAt";

@@ -15,6 +15,7 @@ export const linkedBug = z.object({
   product: z.string(),
   summary: z.string(),
   status: z.string(),
+  resolution: text,
   open: z.boolean(),
 });
 export type LinkedBug = z.infer<typeof linkedBug>;
@@ -132,9 +133,12 @@ export type Abilities = z.infer<typeof abilities>;
 export const choices = z.record(z.string(), names).describe("For each field with options, those the caller may pick");
 export type Choices = z.infer<typeof choices>;
 
+export const valuesByField = z.record(z.string(), shownValue);
+
 export const bugDetail = bugView.extend({
   description: z.string().describe("Empty when there is none, or when it is a private comment"),
   linked: z.array(linkedBug).describe("The bugs that its fields refer to"),
+  duplicates: z.array(linkedBug).describe("The bugs that are marked as duplicates of it, oldest first, up to 1,000"),
   can: abilities,
 });
 export type BugDetail = z.infer<typeof bugDetail>;

@@ -16,7 +16,7 @@ import { timesFor } from "../times.ts";
 import type { Words } from "../words.ts";
 
 /** A bug as its reader may see it. `linked` holds at least the visible bugs that its fields refer to. */
-export type TaggedBug = Omit<BugDetail, "can"> & { lastComment: string };
+export type TaggedBug = Omit<BugDetail, "can" | "duplicates"> & { lastComment: string };
 
 /** How one person reads values. */
 export interface TagReader {

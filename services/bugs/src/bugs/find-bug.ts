@@ -8,6 +8,9 @@ type Reader = Pick<Viewer, "caller" | "catalog">;
 
 const projection = { ...asRecord, tally: 1, references: 1 };
 
+/** The projection that leaves what `presentLink` needs. */
+export const asLink = { id: 1, key: 1, product: 1, summary: 1, status: 1, resolution: 1 };
+
 const toLoaded = ({ tally, references: _, ...bug }: BugDocument): LoadedBug => ({ bug, tally });
 const readWhere = (db: Database, filter: object) =>
   bugCollection(db).find<BugDocument>(filter, { projection }).toArray();
@@ -62,7 +65,7 @@ export async function findLinks(
   const visible = visibleBugs(caller, catalog);
   const found = await findInSlices(numbers, (slice) =>
     Bugs(db)
-      .find({ _id: { $in: slice }, ...visible }, { id: 1, key: 1, product: 1, summary: 1, status: 1 }, { session })
+      .find({ _id: { $in: slice }, ...visible }, asLink, { session })
       .lean(),
   );
   const links = new Map<number, LinkedBug | null>(found.map((bug) => [bug.id, presentLink(catalog, bug)]));

@@ -111,6 +111,34 @@ async function recordCommentEdit(
   return { ...old, ...changed };
 }
 
+interface Correction {
+  text?: string;
+  private?: boolean;
+  revision?: number;
+}
+
+async function correctComment(
+  db: Database,
+  transaction: Transaction,
+  actor: Actor,
+  before: LoadedBug,
+  old: CommentEntry,
+  correction: Correction,
+): Promise<CommentView> {
+  const { bug } = before;
+  const current = presentComment(actor, bug, old) as CommentView;
+  const { text = old.comment.text, private: mark = old.comment.private } = correction;
+
+  checkMayChange(actor, bug, old, text, mark);
+  if (text === old.comment.text && mark === old.comment.private) return current;
+  const lag = await lagOf(db, transaction, actor, bug, correction.revision);
+  if (lag) checkPartCollision(lag, collidingWith(lag, old, text, mark), current);
+  if (text !== old.comment.text) await checkComment(actor, bug, { text, private: mark }, old.comment.text);
+
+  const entry = await recordCommentEdit(db, transaction, actor, { before, old, text, mark });
+  return presentComment(actor, bug, entry) as CommentView;
+}
+
 export async function updateComment(
   needs: Needs,
   caller: Caller,
@@ -120,18 +148,23 @@ export async function updateComment(
   const actor = await actorOf(needs, caller);
   return needs.transact(async (transaction) => {
     const before = await getBug(db, actor, input.bug, transaction.session);
-    const { bug } = before;
-    const old = await getComment(db, caller, bug, input.comment, transaction.session);
-    const current = presentComment(actor, bug, old) as CommentView;
-    const { text = old.comment.text, private: mark = old.comment.private } = input;
-
-    checkMayChange(actor, bug, old, text, mark);
-    if (text === old.comment.text && mark === old.comment.private) return current;
-    const lag = await lagOf(db, transaction, actor, bug, input.revision);
-    if (lag) checkPartCollision(lag, collidingWith(lag, old, text, mark), current);
-    if (text !== old.comment.text) await checkComment(actor, bug, { text, private: mark }, old.comment.text);
-
-    const entry = await recordCommentEdit(db, transaction, actor, { before, old, text, mark });
-    return presentComment(actor, bug, entry) as CommentView;
+    const old = await getComment(db, caller, before.bug, input.comment, transaction.session);
+    return correctComment(db, transaction, actor, before, old, input);
   });
+}
+
+/** Corrects comment 0 as part of an edit. Sending back the description that one has read changes nothing. */
+export async function setDescription(
+  db: Database,
+  transaction: Transaction,
+  actor: Actor,
+  { reference, text, revision }: { reference: string; text: string; revision?: number },
+): Promise<void> {
+  const { session } = transaction;
+  const before = await getBug(db, actor, reference, session);
+  const filing = await Entries(db).findOne({ bug: before.bug.id, sequence: 0 }, null, { session }).lean();
+  const shown = filing && presentComment(actor, before.bug, filing);
+  if (text === (shown?.text ?? "")) return;
+  if (!shown || !filing.comment) throw refused("notYourComment");
+  await correctComment(db, transaction, actor, before, { ...filing, comment: filing.comment }, { text, revision });
 }

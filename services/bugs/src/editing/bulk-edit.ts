@@ -24,7 +24,7 @@ async function editOne(needs: Needs, actor: Actor, bulk: Bulk, reference: string
     // A list can name one bug twice, such as by its number and by its key.
     if (bulk.done.has(before.id)) return { ...result, outcome: "unchanged" };
     const idempotencyKey = bulk.isRepeatable ? `${bulk.edit.batch} ${before.id}` : undefined;
-    const { bug, entry } = await editBug(needs, actor, { ...bulk.edit, reference, idempotencyKey });
+    const { bug, entry } = await editBug(needs, actor, { ...bulk.edit, reference, idempotencyKey, allMustApply: true });
     bulk.done.add(before.id);
     return { ...result, key: bug.key, summary: bug.summary, outcome: entry ? "changed" : "unchanged" };
   } catch (error) {

@@ -36,8 +36,14 @@ export async function lagOf(
   return revision === current ? undefined : { from: storedRevisionOf(actor.caller, links, bug, revision), current };
 }
 
+/** The revisions at which an editor read a bug. `fieldRevisions`, by name, take the place of `revision`. */
+interface ReadAt {
+  revision?: number;
+  fieldRevisions?: Record<string, number>;
+}
+
 /**
- * Refuses an edit made from `revision` when someone has since changed a field that it would overwrite.
+ * Refuses an edit when someone has changed a field that it would overwrite since its editor read that field.
  * `overwriting` are its changes to the bug as it is now, so setting what the other already set is no collision.
  */
 export async function checkCollisions(
@@ -45,28 +51,42 @@ export async function checkCollisions(
   transaction: Transaction,
   actor: Actor,
   bug: BugRecord,
-  revision: number | undefined,
+  { revision, fieldRevisions = {} }: ReadAt,
   overwriting: StoredChange[],
 ): Promise<void> {
-  const lag = overwriting.length > 0 && (await lagOf(db, transaction, actor, bug, revision));
-  if (!lag) return;
+  const { catalog } = actor;
+  const own = new Map(Object.entries(fieldRevisions).map(([name, at]) => [catalog.findField(name)?.id, at]));
+  const behind: (Lag & { name: string })[] = [];
+  for (const { field } of overwriting) {
+    const lag = await lagOf(db, transaction, actor, bug, own.get(field) ?? revision);
+    if (lag) behind.push({ ...lag, name: catalog.field(field)?.name ?? field });
+  }
+  if (behind.length === 0) return;
 
   const { session } = transaction;
+  const earliestOf = (lags: Lag[]): number => Math.min(...lags.map(({ from }) => from));
   const since = await Entries(db)
-    .find({ bug: bug.id, revision: { $gt: lag.from }, private: false }, null, { session })
+    .find({ bug: bug.id, revision: { $gt: earliestOf(behind) }, private: false }, null, { session })
     .sort({ sequence: 1 })
     .lean();
   // Colliding with a link that the editor may not see would tell them of it.
-  const links = await findLinks(db, actor, linksOfEntries(actor.catalog, since), session);
-  const seen = since.flatMap(({ changes }) => presentChanges(actor, links, changes));
-  const touched = new Set(seen.map(({ field }) => topicOf(field)));
-  const fields = overwriting
-    .flatMap(({ field }) => actor.catalog.field(field)?.name ?? [])
-    .filter((name) => touched.has(topicOf(name)));
-  if (fields.length === 0) return;
+  const links = await findLinks(db, actor, linksOfEntries(catalog, since), session);
+  const lastTouched = new Map<string, number>();
+  for (const entry of since) {
+    for (const { field } of presentChanges(actor, links, entry.changes))
+      lastTouched.set(topicOf(field), entry.revision);
+  }
+  const colliding = behind.filter(({ name, from }) => (lastTouched.get(topicOf(name)) ?? 0) > from);
+  if (!colliding[0]) return;
 
-  const meanwhile = await showEntries(db, actor, bug, since.slice(-MOST_ENTRIES_SHOWN));
-  throw conflict("midAirCollision", { fields: fields.join(", ") }, { fields, revision: lag.current, meanwhile });
+  const fields = colliding.map(({ name }) => name);
+  const unread = since.filter((entry) => entry.revision > earliestOf(colliding));
+  const meanwhile = await showEntries(db, actor, bug, unread.slice(-MOST_ENTRIES_SHOWN));
+  throw conflict(
+    "midAirCollision",
+    { fields: fields.join(", ") },
+    { fields, revision: colliding[0].current, meanwhile },
+  );
 }
 
 /**

@@ -11,8 +11,9 @@ import {
 } from "@lacewing/contracts";
 import { type Database, idOf, isDuplicateKey, newId, type Transaction } from "@lacewing/service";
 import { getBug } from "../bugs/find-bug.ts";
-import { readDetail } from "../bugs/present-bugs.ts";
+import { presentValues, readDetail } from "../bugs/present-bugs.ts";
 import { insertBugs } from "../bugs/store-bug.ts";
+import { unfillableFields } from "../catalog/unfillable-fields.ts";
 import { mentionsIn } from "../comments/mentions.ts";
 import { nextNumber } from "../counters.ts";
 import { tellHooks, validateWithHooks, withHookDefaults } from "../extensions/change-hooks.ts";
@@ -23,6 +24,7 @@ import { type Actor, actorOf, type Needs } from "../needs.ts";
 import { abilitiesOn, choicesOn } from "../rules/abilities.ts";
 import { checkAllowed } from "../rules/can-change.ts";
 import { confirms, stepsOf } from "../rules/steps.ts";
+import { checkRequestees } from "./check-requestees.ts";
 import { checkSize } from "./check-size.ts";
 import { withComponentPeople } from "./component-people.ts";
 import { withDefaults } from "./defaults.ts";
@@ -67,7 +69,8 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
   const wanted = await withGivenValues(db, transaction, actor, blank, readGivenValues(actor, values));
   const requested = diffBugs(catalog, blank, wanted);
   const asked = new Set(requested.map(({ field }) => field));
-  checkRequired(catalog, null, wanted);
+  const staffed = await withComponentPeople(needs, catalog, wanted, null, asked);
+  checkRequired(catalog, null, staffed, await unfillableFields(db, actor, product.id));
   checkSize(catalog, blank, wanted, requested);
   if (!catalog.isOpen(wanted.status) || wanted.resolution !== null || wanted.duplicateOf !== null) {
     throw invalid("newBugIsOpen", { field: "status" });
@@ -82,7 +85,7 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
     wanted,
   );
   await checkAliasIsFree(db, transaction, wanted);
-  const staffed = await withComponentPeople(needs, catalog, wanted, null, asked);
+  await checkRequestees(needs, actor, staffed, blank.flags, staffed.flags);
   const made = { before: null, changes: requested, comment: { text: description, private: false } };
   await validateWithHooks(actor, { ...made, after: staffed });
 
@@ -139,5 +142,10 @@ export async function describeNewBug(
     const usable = actor.catalog.optionsOf(field.id, blank.product).filter(({ retired }) => !retired);
     if (field.name in choices) choices[field.name] = usable.map(({ name }) => name);
   }
-  return { can, choices, defaults: presentBug(actor, new Map(), blank) };
+  const waived = await unfillableFields(needs.db, actor, blank.product);
+  can.fields = can.fields.filter((name) => !waived.has(actor.catalog.findField(name)?.id ?? ""));
+  // A field that is hidden to begin with has its default when it appears.
+  const custom = actor.catalog.fieldsOf(blank.product).filter((field) => field.custom);
+  const fields = presentValues(actor, new Map(), blank, custom);
+  return { can, choices, defaults: { ...presentBug(actor, new Map(), blank), fields } };
 }

@@ -19,10 +19,15 @@ export function defaultOf(catalog: Catalog, field: Field, product: string): Stor
 }
 
 export function withDefaults(catalog: Catalog, blank: BugRecord): BugRecord {
-  return catalog
-    .fieldsOf(blank.product)
-    .filter((field) => hasOptions(field) && field.type !== "flags" && field.id !== "resolution")
-    .reduce((bug, field) => withField(bug, field, defaultOf(catalog, field, bug.product)), blank);
+  let bug = blank;
+  for (const field of catalog.fieldsOf(blank.product)) {
+    if (hasOptions(field) && field.type !== "flags" && field.id !== "resolution") {
+      bug = withField(bug, field, defaultOf(catalog, field, bug.product));
+    } else if (field.type === "boolean" && field.required && !field.shownWhen) {
+      bug = withField(bug, field, false);
+    }
+  }
+  return bug;
 }
 
 /** The bug in another product, with that product's component, version and milestone of the same name or by default. */

@@ -1,6 +1,7 @@
 import type { BugEdit, BugRecord } from "@lacewing/contracts";
 import type { Transaction } from "@lacewing/service";
 import { getBug } from "../bugs/find-bug.ts";
+import { setDescription } from "../comments/update-comment.ts";
 import { Entries, type Entry } from "../history/entry-model.ts";
 import { linkBatchFor, mirrorLinks } from "../links/mirror-links.ts";
 import type { Actor, Needs } from "../needs.ts";
@@ -21,11 +22,12 @@ interface Edited {
 
 async function applyEdit(needs: Needs, transaction: Transaction, actor: Actor, edit: Edit): Promise<Edited> {
   const { db } = needs;
+  if (edit.description !== undefined) await setDescription(db, transaction, actor, { ...edit, text: edit.description });
   const before = await getBug(db, actor, edit.reference, transaction.session);
   const plan = await planEdit(needs, transaction, actor, before.bug, edit);
   const { changes, comment, destination } = plan;
   if (changes.length === 0 && !comment) return { bug: before.bug, entry: null };
-  await checkPlan(db, transaction, actor, plan);
+  await checkPlan(needs, transaction, actor, plan);
 
   const { key, formerKeys } = before.bug;
   const moved = destination && { key: await nextKey(db, destination), formerKeys: [...formerKeys, key] };

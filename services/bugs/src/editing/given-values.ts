@@ -20,7 +20,17 @@ import { type Parsing, parseItem } from "./parse-item.ts";
 export type GivenValues = Map<Field, GivenValue>;
 
 /** What a bug shows that is no field. A program that sends back what it read includes these. */
-const SHOWN_ONLY = ["id", "key", "formerKeys", "open", "commentCount", "attachmentCount", "linked", "can"];
+const SHOWN_ONLY = [
+  "id",
+  "key",
+  "formerKeys",
+  "open",
+  "commentCount",
+  "attachmentCount",
+  "linked",
+  "duplicates",
+  "can",
+];
 
 /** Sorts an input's properties, and those under `fields`, by the field that each names. */
 export function readGivenValues(
@@ -44,7 +54,8 @@ export function readGivenValues(
   return given;
 }
 
-const isBlank = (given: GivenValue): boolean => given === null || (typeof given === "string" && given.trim() === "");
+export const isBlank = (given: GivenValue): boolean =>
+  given === null || (typeof given === "string" && given.trim() === "");
 
 export function isRelative(given: GivenValue): given is { add?: (string | number)[]; remove?: (string | number)[] } {
   return typeof given === "object" && given !== null && !Array.isArray(given);
@@ -106,8 +117,8 @@ async function parseValue(
     return field.id === "private" ? false : null;
   }
   const item = await parseItem(parsing, field, given);
-  // A box that was never ticked and one that is not ticked are the same.
-  return (field.custom && item === false && held === null ? null : item) as StoredValue;
+  // A box that was never ticked and one that is not ticked are the same, unless an answer is required.
+  return (field.custom && !field.required && item === false && held === null ? null : item) as StoredValue;
 }
 
 /** The bug with the given values in it. `links` are those of its links that the actor may see. */

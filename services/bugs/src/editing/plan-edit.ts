@@ -1,5 +1,5 @@
 import { linksOf } from "@lacewing/access";
-import { type BugRecord, type Field, invalid, type Product, type StoredChange } from "@lacewing/contracts";
+import { type BugRecord, type Field, invalid, isProblem, type Product, type StoredChange } from "@lacewing/contracts";
 import { type Database, idOf, type Transaction } from "@lacewing/service";
 import { findBug, findLinks } from "../bugs/find-bug.ts";
 import { validateWithHooks } from "../extensions/change-hooks.ts";
@@ -7,11 +7,13 @@ import { checkLinks } from "../links/check-links.ts";
 import type { Actor, Needs } from "../needs.ts";
 import { checkAllowed, type Step } from "../rules/can-change.ts";
 import { stepsOf } from "../rules/steps.ts";
+import { checkRequestees } from "./check-requestees.ts";
 import { checkMoveShowsNothing } from "./check-sight.ts";
 import { checkSize } from "./check-size.ts";
 import { checkCollisions } from "./collisions.ts";
 import { withComponentPeople } from "./component-people.ts";
 import { movedTo } from "./defaults.ts";
+import { checkAllApply, withApplyingValues } from "./dependent-values.ts";
 import { diffBugs } from "./diff-bugs.ts";
 import { applyGivenValues, type GivenValues, isRelative, readGivenValues } from "./given-values.ts";
 import { checkAliasIsFree, getOpenProduct } from "./identity.ts";
@@ -24,8 +26,13 @@ export interface Edit {
   values: Record<string, unknown>;
   comment?: NewComment;
   revision?: number;
+  /** By field name. Each takes the place of `revision` for its field. */
+  fieldRevisions?: Record<string, number>;
+  description?: string;
   idempotencyKey?: string;
   batch?: string;
+  /** A value for a field that does not apply to the bug is refused, instead of left out. */
+  allMustApply?: boolean;
 }
 
 /** What an edit would do. Nothing is written yet. */
@@ -45,12 +52,15 @@ export async function withGivenValues(
   actor: Actor,
   bug: BugRecord,
   given: GivenValues,
+  outcomeOf?: (bug: BugRecord) => BugRecord,
 ): Promise<BugRecord> {
   const aboutLinks = [...given.keys()].some(({ type }) => type === "bug" || type === "bugs");
   const links = await findLinks(db, actor, aboutLinks ? linksOf(actor.catalog, bug) : [], session);
   const findNumber = async (reference: string): Promise<number | undefined> =>
     links.has(Number(reference)) ? Number(reference) : (await findBug(db, actor, reference, session))?.bug.id;
-  return applyGivenValues({ actor, bug, findBug: findNumber }, links, given);
+  const apply = (held: BugRecord, values: GivenValues): Promise<BugRecord> =>
+    applyGivenValues({ actor, bug: held, findBug: findNumber }, links, values);
+  return withApplyingValues(actor.catalog, bug, given, apply, outcomeOf);
 }
 
 function destinationOf(actor: Actor, bug: BugRecord, given: GivenValues): Product | undefined {
@@ -64,6 +74,16 @@ function destinationOf(actor: Actor, bug: BugRecord, given: GivenValues): Produc
 function judged(requested: StoredChange[], changes: StoredChange[]): StoredChange[] {
   const outcome = changes.filter(({ field, to }) => field === "status" || (field === "resolution" && to !== null));
   return [...requested.filter(({ field }) => !outcome.some((each) => each.field === field)), ...outcome];
+}
+
+/** An outcome that contradicts itself is refused later, once it is known not to come from a collision. */
+function settleIfPossible(draft: Draft, bug: BugRecord): BugRecord {
+  try {
+    return settle(draft, bug);
+  } catch (error) {
+    if (isProblem(error)) return bug;
+    throw error;
+  }
 }
 
 /** Validates an edit, and works out all that follows from it. */
@@ -80,15 +100,26 @@ export async function planEdit(
   const given = readGivenValues(actor, edit.values);
   const destination = destinationOf(actor, before, given);
   const placed = destination ? movedTo(catalog, before, destination.id) : before;
-  const wanted = await withGivenValues(db, transaction, actor, placed, given);
   const givenById = new Map([...given].map(([field, value]) => [field.id, value]));
-  const requested = diffBugs(catalog, before, wanted).filter(({ field }) => givenById.has(field));
+  const requestedIn = (bug: BugRecord): StoredChange[] =>
+    diffBugs(catalog, before, bug).filter(({ field }) => givenById.has(field));
+  const draftOf = (requested: StoredChange[]): Draft => ({
+    catalog,
+    before,
+    asked: new Set(requested.map(({ field }) => field)),
+    comment,
+    editor: idOf(actor.caller),
+    at: new Date().toISOString(),
+  });
+  const outcomeOf = (bug: BugRecord): BugRecord => settleIfPossible(draftOf(requestedIn(bug)), bug);
+  const wanted = await withGivenValues(db, transaction, actor, placed, given, outcomeOf);
+  const requested = requestedIn(wanted);
   const overwriting = requested.filter(({ field }) => !isRelative(givenById.get(field) ?? null));
-  await checkCollisions(db, transaction, actor, before, edit.revision, overwriting);
+  await checkCollisions(db, transaction, actor, before, edit, overwriting);
 
-  const asked = new Set(requested.map(({ field }) => field));
-  const draft: Draft = { catalog, before, asked, comment, editor: idOf(actor.caller), at: new Date().toISOString() };
-  const after = await withComponentPeople(needs, catalog, settle(draft, wanted), before.component, asked);
+  const draft = draftOf(requested);
+  const after = await withComponentPeople(needs, catalog, settle(draft, wanted), before.component, draft.asked);
+  if (edit.allMustApply) checkAllApply(catalog, after, given);
   const changes = diffBugs(catalog, before, after);
   const steps = judged(requested, changes).flatMap((change) => stepsOf(actor, before, change));
   if (comment) steps.push({ subjects: ["comment"] });
@@ -96,7 +127,8 @@ export async function planEdit(
 }
 
 /** Throws unless the rules, the workflow and the other bugs allow the plan. */
-export async function checkPlan(db: Database, transaction: Transaction, actor: Actor, plan: Plan): Promise<void> {
+export async function checkPlan(needs: Needs, transaction: Transaction, actor: Actor, plan: Plan): Promise<void> {
+  const { db } = needs;
   const { draft, after, changes, steps } = plan;
   checkAllowed(actor, draft.before, steps);
   await checkMoveShowsNothing(db, transaction, actor, draft.before, after);
@@ -105,5 +137,6 @@ export async function checkPlan(db: Database, transaction: Transaction, actor: A
   checkRequired(actor.catalog, draft.before, after);
   if (draft.asked.has("alias")) await checkAliasIsFree(db, transaction, after);
   await checkLinks(db, transaction, after, changes);
+  await checkRequestees(needs, actor, after, draft.before.flags, after.flags);
   await validateWithHooks(actor, { before: draft.before, after, changes, comment: plan.comment });
 }

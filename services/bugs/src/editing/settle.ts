@@ -79,12 +79,22 @@ export function checkTransition({ catalog, before, comment }: Draft, after: BugR
   if (transition.needsComment && !comment) throw invalid("transitionNeedsComment", { ...names, field: "comment" });
 }
 
-/** A bug from before a field became required can still be edited, but no edit may leave one newly empty. */
-export function checkRequired(catalog: Catalog, before: BugRecord | null, after: BugRecord): void {
+/**
+ * A bug from before a field became required can still be edited, but no edit may leave one newly empty.
+ * `waived` holds the ids of fields that may stay empty all the same.
+ */
+export function checkRequired(
+  catalog: Catalog,
+  before: BugRecord | null,
+  after: BugRecord,
+  waived?: ReadonlySet<string>,
+): void {
+  // A box that is not ticked says No, which is an answer.
   const isMissing = (bug: BugRecord, field: Field): boolean =>
-    hasField(catalog, bug, field) && isUnset(readField(bug, field));
+    field.type !== "boolean" && hasField(catalog, bug, field) && isUnset(readField(bug, field));
   for (const field of catalog.fields) {
-    if (field.required && isMissing(after, field) && !(before && isMissing(before, field))) {
+    if (!catalog.isRequiredIn(field, after.product) || waived?.has(field.id)) continue;
+    if (isMissing(after, field) && !(before && isMissing(before, field))) {
       throw invalid("required", { field: field.name });
     }
   }

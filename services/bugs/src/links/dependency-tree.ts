@@ -2,7 +2,7 @@ import { presentLink, type Viewer, visibleBugs } from "@lacewing/access";
 import { type BugRecord, type Dependency, limits, ops } from "@lacewing/contracts";
 import { type Database, findInSlices, type Handler, handle } from "@lacewing/service";
 import { Bugs } from "../bugs/bug-model.ts";
-import { getBug } from "../bugs/find-bug.ts";
+import { asLink, getBug } from "../bugs/find-bug.ts";
 import { actorOf, type Needs } from "../needs.ts";
 
 type Direction = "dependsOn" | "blocks";
@@ -11,7 +11,7 @@ type Direction = "dependsOn" | "blocks";
 async function gather(db: Database, viewer: Viewer, root: BugRecord, direction: Direction) {
   const found = new Map<number, BugRecord>();
   const visible = visibleBugs(viewer.caller, viewer.catalog);
-  const projection = { id: 1, key: 1, product: 1, summary: 1, status: 1, [direction]: 1 };
+  const projection = { ...asLink, [direction]: 1 };
   let front = root[direction];
   while (front.length > 0 && found.size <= limits.page) {
     const bugs = await findInSlices(front, (slice) =>

@@ -35,12 +35,15 @@ function nextStatuses(actor: Actor, bug: BugRecord, allows: (...steps: Step[]) =
   });
 }
 
-/** What forms offer. The edit itself is checked again by the same rules. */
-export function abilitiesOn(actor: Actor, bug: BugRecord, occasion: Occasion = "editing"): Abilities {
+/**
+ * What forms offer. The edit itself is checked again by the same rules.
+ * `placed` is the bug in the product that it is moving to. That gives the fields, while rules judge the bug as it is.
+ */
+export function abilitiesOn(actor: Actor, bug: BugRecord, occasion: Occasion = "editing", placed = bug): Abilities {
   const { caller, catalog } = actor;
   const allows = allower(actor, bug, occasion);
   const statuses = nextStatuses(actor, bug, allows).filter(({ open }) => open || occasion === "editing");
-  const fields = editableFields(actor, bug).filter((field) =>
+  const fields = editableFields(actor, placed).filter((field) =>
     allows({ subjects: [field.id], from: holdsList(field) ? undefined : String(readField(bug, field) ?? "") }),
   );
   const ownCc = { field: "cc", from: [], to: [caller.id ?? ""] };
@@ -55,16 +58,16 @@ export function abilitiesOn(actor: Actor, bug: BugRecord, occasion: Occasion = "
   };
 }
 
-/** For each field with options, those that the bug has and those that the actor may give it. */
-export function choicesOn(actor: Actor, bug: BugRecord, occasion: Occasion = "editing"): Choices {
+/** For each field with options, those that the bug has and those that the actor may give it. `placed` is as above. */
+export function choicesOn(actor: Actor, bug: BugRecord, occasion: Occasion = "editing", placed = bug): Choices {
   const allows = allower(actor, bug, occasion);
-  const entries = editableFields(actor, bug)
+  const entries = editableFields(actor, placed)
     .filter(hasOptions)
     .map((field) => {
       const held = itemsOf(readField(bug, field));
       const from = holdsList(field) ? "" : String(held[0] ?? "");
       const offered = actor.catalog
-        .optionsOf(field.id, bug.product)
+        .optionsOf(field.id, placed.product)
         .filter(({ id, retired }) => held.includes(id) || (!retired && allows({ subjects: [field.id], from, to: id })));
       return [field.name, offered.map(({ name }) => name)];
     });

@@ -48,7 +48,7 @@ async function tryChange(
       });
       steps = plan.steps;
       // They could always add the comment that a transition needs.
-      await checkPlan(needs.db, transaction, person, {
+      await checkPlan(needs, transaction, person, {
         ...plan,
         draft: { ...plan.draft, comment: { private: false } },
       });
