@@ -1,68 +1,83 @@
-/** Parts that hold nothing that a person types. */
-const PLAIN = [".bug-title h1", ".bug-facts", ".bug-side > .row", ".bug-story > .row:last-child > .end"];
+import { highlight, mergeRows, updateRow } from "./merge-rows.ts";
 
-const isInUse = (part: Element): boolean =>
-  part.matches(".changed") || part.contains(document.activeElement) || part.querySelector("details[open]") !== null;
-
-/** The value that was last read from the server, where there is an input; else what the row says. */
-const valueIn = (row: Element): string | null =>
-  row.querySelector("[name^='was.']")?.getAttribute("value") ?? row.textContent;
-
-function highlight(part: Element): void {
-  part.classList.add("fresh");
-  part.addEventListener("animationend", () => part.classList.remove("fresh"), { once: true });
+/** A child of one of the page's regions. One that `holdsInput` is added when it is new, and otherwise left alone. */
+interface Part {
+  selector: string;
+  holdsInput?: boolean;
 }
 
-function mergeProperties(form: Element, next: Element): void {
-  const twinIn = (root: Element, row: HTMLElement) =>
-    root.querySelector(`[data-field="${CSS.escape(row.dataset.field ?? "")}"]`);
-  for (const row of form.querySelectorAll<HTMLElement>(".property"))
-    if (!twinIn(next, row) && !isInUse(row)) row.remove();
+const HEAD: Part[] = [
+  { selector: ".crumbs" },
+  { selector: ".bug-title", holdsInput: true },
+  { selector: ".bug-facts" },
+  { selector: ".notice" },
+];
+const SIDE: Part[] = [
+  { selector: ".row:first-child" },
+  { selector: ".pressed", holdsInput: true },
+  { selector: ".properties", holdsInput: true },
+  { selector: ".duplicates" },
+  { selector: "a[href$='/dependencies']" },
+  { selector: "details.more", holdsInput: true },
+  { selector: ".save-fields" },
+];
+const STORY: Part[] = [
+  { selector: ":is(.comment, .no-description)" },
+  { selector: "#attachments", holdsInput: true },
+  { selector: ":is(h2, .timeline, a.button, .elsewhere)" },
+  { selector: ".editor", holdsInput: true },
+  { selector: ".row:has(> .end)", holdsInput: true },
+];
+const ATTACHMENTS: Part[] = [{ selector: ":is(h2, ul)" }];
 
-  for (const newer of next.querySelectorAll<HTMLElement>(".property")) {
-    const row = twinIn(form, newer);
-    if (row && (isInUse(row) || valueIn(row) === valueIn(newer))) continue;
-    const comesOut = !newer.closest("details") && (!row || row.closest("details"));
-    row?.replaceChildren(...newer.childNodes);
-    if (comesOut) form.querySelector(".properties")?.append(row ?? newer);
-    highlight(row ?? newer);
+/** Brings these parts up to date, in this order. What a site's hooks have added between them stays. */
+function mergeParts(region: Element, next: Element, parts: Part[]): void {
+  let previous: Element | undefined;
+  for (const { selector, holdsInput } of parts) {
+    const held = [...region.querySelectorAll(`:scope > ${selector}`)];
+    const newer = [...next.querySelectorAll(`:scope > ${selector}`)];
+    const isSame = held.length === newer.length && held.every((part, index) => part.isEqualNode(newer[index] ?? null));
+    if (isSame || (holdsInput && held.length > 0)) {
+      previous = held.at(-1) ?? previous;
+      continue;
+    }
+    // Copies, since `next` is still to be read whole.
+    const copies = newer.map((part) => part.cloneNode(true) as Element);
+    if (held[0]) held[0].before(...copies);
+    else if (previous) previous.after(...copies);
+    else region.prepend(...copies);
+    for (const part of held) part.remove();
+    previous = copies.at(-1) ?? previous;
   }
 }
 
-/** The description, the attachments and the history: all that stands above the reply. Inputs stay where they are. */
-function mergeStory(story: Element, next: Element): void {
-  const [files, newFiles] = [story, next].map((root) => root.querySelector("#attachments"));
-  const listed = ":scope > :is(h2, ul)";
-  for (const part of files?.querySelectorAll(listed) ?? []) part.remove();
-  files?.prepend(...(newFiles?.querySelectorAll(listed) ?? []));
-
-  const count = story.querySelectorAll(".timeline > li").length;
-  const told = ":scope > :is(.comment, h2, .timeline, a.button)";
-  for (const part of story.querySelectorAll(told)) part.remove();
-  const reply = story.querySelector(":scope > :not(#attachments)");
-  for (const part of [...next.querySelectorAll(told), ...(files || !newFiles ? [] : [newFiles])]) {
-    if (part.matches(".comment")) story.prepend(part);
-    else story.insertBefore(part, reply);
-  }
-  for (const entry of [...story.querySelectorAll(".timeline > li")].slice(count)) highlight(entry);
+/** Shows what was typed into inputs that are about to go. */
+function keepUnsaved(form: HTMLElement, next: HTMLElement): void {
+  const unsaved = next.ownerDocument.querySelector(".unsaved");
+  if (unsaved) form.before(unsaved);
 }
 
-/** Brings an open bug up to date from a newer copy of its form, and leaves alone what the person is working on. */
+/** Brings an open bug up to date from a newer copy of its form. The comment and the chosen files are left alone. */
 export function mergePage(form: HTMLElement, next: HTMLElement): void {
   const typingIn = document.activeElement?.closest("input, textarea");
   const before = typingIn?.getBoundingClientRect().top ?? 0;
+  const entries = form.querySelectorAll(".timeline > li").length;
 
-  for (const selector of PLAIN) {
-    const [part, newer] = [form.querySelector(selector), next.querySelector(selector)];
-    if (part && newer && !isInUse(part)) part.replaceChildren(...newer.childNodes);
+  function inBoth(selector: string, merge: (part: HTMLElement, newer: HTMLElement) => void): void {
+    const part = form.querySelector<HTMLElement>(selector);
+    const newer = next.querySelector<HTMLElement>(selector);
+    if (part && newer) merge(part, newer);
   }
-  const [title, newTitle] = [form, next].map((root) => root.querySelector(".bug-title details"));
-  if (title?.parentElement && newTitle && !isInUse(title.parentElement)) title.replaceWith(newTitle);
-  for (const request of form.querySelectorAll(".bug-head > .notice")) request.remove();
-  form.querySelector(".bug-head")?.append(...next.querySelectorAll(".bug-head > .notice"));
+  keepUnsaved(form, next);
+  inBoth(".bug-head", (head, newer) => mergeParts(head, newer, HEAD));
+  inBoth(".bug-title", updateRow);
+  inBoth(".bug-side", (side, newer) => mergeParts(side, newer, SIDE));
+  inBoth(".bug-side", mergeRows);
+  form.querySelector(".bug-side > details.more:not(:has(.property))")?.remove();
+  inBoth(".bug-story", (story, newer) => mergeParts(story, newer, STORY));
+  inBoth("#attachments", (files, newer) => mergeParts(files, newer, ATTACHMENTS));
+  inBoth(".bug-story > .row > .end", (buttons, newer) => buttons.isEqualNode(newer) || buttons.replaceWith(newer));
 
-  mergeProperties(form, next);
-  const [story, newStory] = [form, next].map((root) => root.querySelector(".bug-story"));
-  if (story && newStory) mergeStory(story, newStory);
-  if (typingIn) scrollBy(0, typingIn.getBoundingClientRect().top - before);
+  for (const entry of [...form.querySelectorAll(".timeline > li")].slice(entries)) highlight(entry);
+  if (typingIn?.isConnected) scrollBy(0, typingIn.getBoundingClientRect().top - before);
 }

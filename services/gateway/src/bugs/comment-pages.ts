@@ -1,6 +1,7 @@
 import { invalid, limits, notFound, ops } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
+import { queryForComment } from "./comment-place.ts";
 import { asFormProblem, changedBox, changedText, hasCollided, prepareForm, sentRevision } from "./part-form.ts";
 import { commentItem } from "./timeline.ts";
 
@@ -14,8 +15,10 @@ export async function showComment(page: Page): Promise<void> {
     Display.of(page),
   ]);
   if (!comment) throw notFound("noSuchComment");
+  const typed = comment.editable ? undefined : changedText(page.form, "text");
   await page.render("bug/edit-comment", {
     bug,
+    unsaved: typed ? [{ label: page.t("field.comment"), text: typed }] : [],
     comment: commentItem(display, bug, comment),
     collided: hasCollided(page),
     carried: prepareForm(page, { text: comment.text, private: comment.private }, bug.revision),
@@ -39,7 +42,11 @@ export async function saveComment(page: Page): Promise<void> {
       revision: sentRevision(form),
     })
     .catch(asFormProblem);
-  page.redirect(`/bugs/${encodeURIComponent(bug)}`, { done: "saved" }, `c${number ?? id}`);
+  page.redirect(
+    `/bugs/${encodeURIComponent(bug)}`,
+    { done: "saved", ...(await queryForComment(page, bug, id)) },
+    `c${number ?? id}`,
+  );
 }
 
 /** For the script that shows a preview without leaving the page. */

@@ -8,7 +8,8 @@ function nested(display: Display, rows: Dependency[]): ViewData[] {
   const levels = [top];
   for (const row of rows) {
     const children: ViewData[] = [];
-    levels[row.depth - 1]?.push({ bug: display.bug(row), status: row.status, repeated: row.repeated, children });
+    const status = row.resolution ? `${row.status} · ${row.resolution}` : row.status;
+    levels[row.depth - 1]?.push({ bug: display.bug(row), status, repeated: row.repeated, children });
     levels[row.depth] = children;
   }
   return top;

@@ -1,40 +1,46 @@
-import { type ChangeView, type EntryView, isProblem, ops, type Problem, wellKnown } from "@lacewing/contracts";
+import {
+  type BugDetail,
+  type ChangeView,
+  type EntryView,
+  invalid,
+  isProblem,
+  ops,
+  type Problem,
+} from "@lacewing/contracts";
+import { leftOutOf } from "../fields/conditions.ts";
 import { Display } from "../fields/display.ts";
 import { changedValues } from "../fields/field-inputs.ts";
+import { checkNewFlag } from "../fields/new-flag.ts";
+import type { Form } from "../pages/form.ts";
 import type { Page } from "../pages/page.ts";
+import { applyButton, withPressed } from "./bug-buttons.ts";
+import { queryForComment } from "./comment-place.ts";
+import { fieldRevisionsOf, isRevisionInput } from "./field-revisions.ts";
+import { finishSaving } from "./finish-saving.ts";
 import { formKey } from "./form-key.ts";
+import { checkDuplicateIsMeant, dropPreselectedResolution } from "./outcome-inputs.ts";
 import { sentRevision } from "./part-form.ts";
 import { showBug } from "./show-bug.ts";
 import { changeItem, entryItems } from "./timeline.ts";
 
 type Values = Record<string, unknown>;
 
-/** What the button that sent the form adds to the changed fields. */
-function withButton({ form, caller }: Page, values: Values): Values {
-  const plus = (name: string, side: "add" | "remove", item: string): Values => {
-    const edits = { add: [], remove: [], ...(values[name] as object) };
-    return { ...values, [name]: { ...edits, [side]: [...edits[side], item] } };
-  };
-  if (form.has("goTo")) return { ...values, status: form.text("goTo") };
-  if (form.has("answer")) return plus("flags", "add", form.text("answer"));
-  if (form.text("action") === "take") return { ...values, assignee: caller.login };
-  if (form.text("action") === "join") return plus("cc", "add", caller.login);
-  return form.text("action") === "leave" ? plus("cc", "remove", caller.login) : values;
-}
+/** These draw the form again with all that it holds, and save nothing. Scripts ask for `refresh`. */
+const ONLY_SHOWING = ["preview", "back", "refresh"];
+/** The collision page writes these itself. */
+const NOT_KEPT = ["csrf", "formId", "comment", "commentPrivate"];
 
-/** A browser also sends the inputs that are hidden because the chosen status has no use for them. */
-function withoutHidden({ catalog, page }: Display, values: Values): Values {
-  const { resolution, duplicateOf, ...rest } = values;
-  const [status] = catalog.findOptions("status", String(values.status ?? page.form.text("status")));
-  if (status?.open) return rest;
-  const isDuplicate = page.form.text("resolution") === catalog.option(wellKnown.duplicate)?.name;
-  return { ...rest, resolution, duplicateOf: isDuplicate || !page.form.has("resolution") ? duplicateOf : undefined };
-}
+const bringsFiles = (form: Form): boolean => form.has("fileHeld") || form.has("fileRefused");
 
-/** After a move, the old product's component, version and milestone mean nothing. */
-function withoutFormerProduct({ catalog }: Display, values: Values): Values {
-  if (!values.product) return values;
-  return Object.fromEntries(Object.entries(values).filter(([name]) => !catalog.findField(name)?.perProduct));
+/** Refuses a form of which a part would be passed over. */
+function checkNothingIsIgnored(display: Display): void {
+  const { form } = display.page;
+  checkNewFlag(form);
+  checkDuplicateIsMeant(display);
+  // A program may send the mark with every post.
+  const isMarkUnused =
+    form.has("formId") && form.has("commentPrivate") && !form.optional("comment") && !bringsFiles(form);
+  if (isMarkUnused) throw invalid("privateWithoutComment", { field: "commentPrivate" });
 }
 
 async function showCollision(display: Display, problem: Problem, values: Values): Promise<void> {
@@ -46,40 +52,67 @@ async function showCollision(display: Display, problem: Problem, values: Values)
     revision: number;
     fields: string[];
   };
+  const resolutions = { from: null, to: form.text("resolution") };
   display.knowing(bug.linked);
   page.problem = problem;
   await page.render("bug/process/midair", {
     bug,
     revision,
     meanwhile: await entryItems(display, bug, meanwhile),
-    yours: fields.map((field) => changeItem(display, { field, from: null, to: values[field] ?? null } as ChangeView)),
+    yours: fields.map((field) =>
+      changeItem(display, { field, from: null, to: values[field] ?? null } as ChangeView, resolutions),
+    ),
     comment: { text: form.text("comment"), private: form.has("commentPrivate") },
-    kept: form.entries.filter(([name]) => !["csrf", "formId", "revision", "comment", "commentPrivate"].includes(name)),
+    kept: form.entries.filter(([name]) => !NOT_KEPT.includes(name) && !isRevisionInput(name)),
   });
+}
+
+/** Says that it is the move that needs a field which its sender may never have seen. */
+function asMoveProblem({ catalog }: Display, problem: Problem, values: Values): Problem {
+  const destination = values.product ? catalog.findProduct(String(values.product)) : undefined;
+  if (problem.code !== "required" || !destination) return problem;
+  return invalid("moveNeeds", { ...problem.parameters, name: destination.name });
+}
+
+async function showSaved(display: Display, values: Values, bug: BugDetail): Promise<void> {
+  const { page } = display;
+  const { form } = page;
+  const hasComment = form.optional("comment") !== undefined;
+  const leftOut = leftOutOf(display, values, bug);
+  const revisions = Object.values(fieldRevisionsOf(display, values));
+  // A value can differ from the stored one in the form alone, as by a space at its end.
+  const changesFields = Object.keys(values).length > leftOut.length && !revisions.includes(bug.revision);
+  const query = {
+    done: changesFields || hasComment || bringsFiles(form) ? "saved" : "unchanged",
+    leftOut: leftOut.join() || undefined,
+    ...(hasComment && (await queryForComment(page, bug.key, "latest"))),
+  };
+  await finishSaving(page, bug.key, `/bugs/${bug.key}`, query, hasComment ? "latest" : undefined);
 }
 
 export async function saveBug(page: Page): Promise<void> {
   const { form } = page;
-  if (["preview", "back"].includes(form.text("action"))) return showBug(page);
+  if (ONLY_SHOWING.includes(form.text("action"))) return showBug(page);
   const display = await Display.of(page);
-  const changed = withButton(page, changedValues(display, { relative: true }));
-  const values = withoutFormerProduct(display, withoutHidden(display, changed));
+  const idempotencyKey = formKey(form);
+  applyButton(display);
+  dropPreselectedResolution(display);
+  checkNothingIsIgnored(display);
+  const values = withPressed(page, changedValues(display, { relative: true }));
+  let bug: BugDetail;
   try {
-    const bug = await page.call(ops.updateBug, {
+    bug = await page.call(ops.updateBug, {
       ...values,
       bug: page.param("bug"),
       comment: { text: form.text("comment"), private: form.has("commentPrivate") },
       revision: sentRevision(form),
-      idempotencyKey: formKey(form),
+      fieldRevisions: fieldRevisionsOf(display, values),
+      idempotencyKey,
     });
-    page.redirect(`/bugs/${bug.key}`, { done: "saved" }, form.optional("comment") && "latest");
   } catch (error) {
-    if (!isProblem(error) || error.code !== "midAirCollision") throw error;
-    await showCollision(display, error, values);
+    if (!isProblem(error)) throw error;
+    if (error.code === "midAirCollision") return showCollision(display, error, values);
+    throw asMoveProblem(display, error, values);
   }
-}
-
-export async function saveVote(page: Page): Promise<void> {
-  await page.call(ops.vote, { bug: page.param("bug"), voted: page.form.text("voted") === "true" });
-  page.redirect(`/bugs/${encodeURIComponent(page.param("bug"))}`);
+  await showSaved(display, values, bug);
 }

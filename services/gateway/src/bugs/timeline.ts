@@ -41,13 +41,26 @@ export function commentItem(display: Display, bug: Pick<LinkedBug, "key">, comme
   };
 }
 
-export function changeItem(display: Display, { field: name, from, to }: ChangeView): ViewData {
+/** A bug's resolution before and after a change. It decides how a closed status looks. */
+type Resolutions = Pick<ChangeView, "from" | "to">;
+
+export function changeItem(
+  display: Display,
+  { field: name, from, to }: ChangeView,
+  resolutions?: Resolutions,
+): ViewData {
   const { page, catalog } = display;
   const field = catalog.findField(name);
   const plain = (value: ChangeView["to"]): Shown[] => {
     const text = typeof value === "boolean" ? page.t(value ? "value.yes" : "value.no") : String(value ?? "");
     return text ? [{ kind: "text", text }] : [];
   };
+  function shown(value: ChangeView["to"], resolution: ChangeView["to"] | undefined): Shown[] {
+    const items = field ? display.value(field, value) : plain(value);
+    if (items[0]?.kind === "status" && resolution)
+      items[0].look = display.statusLook(items[0].text, String(resolution));
+    return items;
+  }
   return {
     label: field
       ? page.words.label(field)
@@ -55,18 +68,26 @@ export function changeItem(display: Display, { field: name, from, to }: ChangeVi
         ? page.t(`field.${name}`)
         : name.slice(name.indexOf(".") + 1),
     list: Array.isArray(to),
-    from: field ? display.value(field, from) : plain(from),
-    to: field ? display.value(field, to) : plain(to),
+    from: shown(from, resolutions?.from),
+    to: shown(to, resolutions?.to),
   };
 }
 
+const resolutionsIn = ({ changes }: EntryView): Resolutions | undefined =>
+  changes.find(({ field }) => field === "resolution");
+
 /** An entry of a bug's history, as `bug/entry` draws it. */
-export function entryItem(display: Display, bug: Pick<LinkedBug, "key">, entry: EntryView): ViewData {
+export function entryItem(
+  display: Display,
+  bug: Pick<LinkedBug, "key">,
+  entry: EntryView,
+  resolutions = resolutionsIn(entry),
+): ViewData {
   return {
     id: entry.id,
     author: display.person(entry.author),
     time: display.time(entry.at),
-    changes: entry.changes.map((change) => changeItem(display, change)),
+    changes: entry.changes.map((change) => changeItem(display, change, resolutions)),
     comment: entry.comment && commentItem(display, bug, entry.comment),
     attachment: entry.attachment && attachmentItem(display, entry.attachment),
   };
@@ -74,10 +95,16 @@ export function entryItem(display: Display, bug: Pick<LinkedBug, "key">, entry: 
 
 export async function entryItems(
   display: Display,
-  bug: Pick<LinkedBug, "key">,
+  bug: Pick<LinkedBug, "key"> & { resolution?: string | null },
   entries: EntryView[],
 ): Promise<ViewData[]> {
   const items: ViewData[] = [];
-  for (const entry of entries) items.push(await display.paced(entry.comment, () => entryItem(display, bug, entry)));
+  const first = entries.map(resolutionsIn).find(Boolean);
+  let resolution = first ? first.from : (bug.resolution ?? null);
+  for (const entry of entries) {
+    const resolutions = resolutionsIn(entry) ?? { from: resolution, to: resolution };
+    resolution = resolutions.to;
+    items.push(await display.paced(entry.comment, () => entryItem(display, bug, entry, resolutions)));
+  }
   return items;
 }

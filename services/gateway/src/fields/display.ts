@@ -111,7 +111,13 @@ export class Display {
 
   bug(linked: LinkedBug): Shown {
     const href = this.page.url(`/bugs/${linked.key}`);
-    return { kind: "bug", text: linked.key, href, summary: linked.summary, look: this.statusLook(linked.status) };
+    return {
+      kind: "bug",
+      text: linked.key,
+      href,
+      summary: linked.summary,
+      look: this.statusLook(linked.status, linked.resolution),
+    };
   }
 
   private item(field: Field, item: string | number | boolean): Shown {
