@@ -73,7 +73,20 @@ describe.each(MODES)("%s", (mode, options) => {
     for (const bug of bugs) expect((await read(bug)).priority).toBe("P3");
   });
 
-  test("nor is a value for a field that has been renamed meanwhile", async () => {
+  test("a result says so where a dependent field takes no value", async () => {
+    const name = `model${mode.length}`;
+    const shownWhen = { field: "severity", values: ["blocker"] };
+    await ok(admin.post("/fields", { name, label: name, type: "text", shownWhen }));
+    const [blocker, usual] = await openTwo();
+    await ok(developer.patch(`/bugs/${blocker.id}`, { severity: "blocker" }));
+    await fill(page, { [name]: "X1" });
+    await press(page, "Change 2 bugs");
+    expect(await textOf(page, "tbody")).toMatch(
+      new RegExp(`${blocker.key} It is broken Changed ${usual.key} .* ${name} was not set: it does not apply`),
+    );
+  });
+
+  test("a value for a field that has been renamed meanwhile is refused", async () => {
     const name = `build${mode.length}`;
     await ok(admin.post("/fields", { name, label: name, type: "text" }));
     await openTwo();

@@ -39,6 +39,7 @@ export async function showWithRefusedFiles(page: Page, bug: string, problem: Pro
   const { form } = page;
   const shown = withRefusedFiles(page, problem);
   form.entries = form.entries.filter(([name]) => ["fileHeld", "fileDescription", "filePrivate"].includes(name));
+  // For `bug/reply`.
   form.set("fileAfterSaving", "true");
   page.request.params.bug = bug;
   page.problem = shown;
