@@ -2,11 +2,12 @@ import { bugEvents } from "./bugs/bug-events.ts";
 import { bugOperations } from "./bugs/bug-operations.ts";
 import { formOperations } from "./bugs/form-operations.ts";
 import { catalogEvents } from "./catalog/catalog-events.ts";
+import { effectOperations } from "./catalog/effect-operations.ts";
 import { fieldOperations } from "./catalog/field-operations.ts";
 import { productOperations } from "./catalog/product-operations.ts";
 import { ruleOperations } from "./catalog/rule-operations.ts";
 import { extensionOperations } from "./extension-operations.ts";
-import { importOperations } from "./import/index.ts";
+import { importEvents, importOperations } from "./import/index.ts";
 import { eventOperations } from "./integrations/event-operations.ts";
 import { repositoryEvents, repositoryOperations } from "./integrations/repository-operations.ts";
 import { webhookEvents, webhookOperations } from "./integrations/webhook-operations.ts";
@@ -33,6 +34,7 @@ export const ops = {
   ...productOperations,
   ...fieldOperations,
   ...ruleOperations,
+  ...effectOperations,
   ...searchOperations,
   ...bugOperations,
   ...formOperations,
@@ -57,6 +59,7 @@ export const events = {
   ...reportEvents,
   ...webhookEvents,
   ...repositoryEvents,
+  ...importEvents,
 };
 
 export const storingServices = serviceNames.filter((name) => name !== "gateway");

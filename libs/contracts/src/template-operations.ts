@@ -34,15 +34,31 @@ function declare(kind: TemplateKind) {
       access: "settings",
       http: { method: "GET", path: `${path}/{name}` },
       input: z.strictObject({ name }),
-      output: z.object({ name: z.string(), origin, text: z.string() }),
+      output: z.object({
+        name: z.string(),
+        origin,
+        text: z.string(),
+        version: z.string().describe("It changes with the text"),
+        hidesFile: z.boolean().describe("Whether it is stored, and takes the place of a file"),
+      }),
       errors: [404],
     },
     saveTemplate: {
       summary: `Store a template for ${kind}/. It takes the place of a file of its name, which stays as it is`,
       access: "settings",
       http: { method: "PUT", path: `${path}/{name}` },
-      input: z.strictObject({ name, text: longText }),
+      input: z.strictObject({
+        name,
+        text: longText,
+        formerName: name.optional().describe("Renames this stored template. What had picked it follows"),
+        version: z
+          .string()
+          .nullable()
+          .optional()
+          .describe("Refuses if the template is no longer the one that was read. Null refuses if there is one at all"),
+      }),
       output: nothing,
+      errors: [404, 409],
     },
     deleteTemplate: {
       summary: `Delete a stored template of ${kind}/`,

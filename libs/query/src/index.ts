@@ -7,6 +7,8 @@ export { dayOf, readPeriod } from "./meaning/dates.ts";
 export * from "./meaning/vocabulary.ts";
 export { matchNothing, type Resolve, toFilter } from "./mongodb/to-filter.ts";
 export { isSortable, type Sort, toSort } from "./mongodb/to-sort.ts";
+export { type Names, NamesSince } from "./saved/past-names.ts";
+export { idsNamedIn, withCurrentNames } from "./saved/saved-queries.ts";
 export { parseQuery } from "./syntax/parser.ts";
 export { printQuery, printTerm, quoteValue } from "./syntax/printer.ts";
 export * from "./syntax/tree.ts";

@@ -4,6 +4,7 @@ export { type Cached, cached, cachedCatalog, cachedDirectory } from "./bus/refer
 export { signCallerToken } from "./calls/caller-tokens.ts";
 export type { Client } from "./calls/client.ts";
 export { type Call, type Download, type Handler, handle, handleDownload, idOf } from "./calls/handler.ts";
+export { inputProblem } from "./calls/input-problem.ts";
 export { readCheckpoint, skipEvents } from "./events/checkpoints.ts";
 export type { RunningConsumer } from "./events/consumer.ts";
 export { inTransaction, readEvents, type Transaction } from "./events/outbox.ts";

@@ -1,4 +1,4 @@
-import { events, ops } from "@lacewing/contracts";
+import { events, ops, visitor } from "@lacewing/contracts";
 import { watchExtensions } from "@lacewing/extensions";
 import {
   type ConnectedSettings,
@@ -18,10 +18,13 @@ import { heldFileHandlers } from "./attachments/held-files.ts";
 import { sweepHeldFiles } from "./attachments/sweep-held-files.ts";
 import { readBugHandlers } from "./bugs/read-bug.ts";
 import { loadCatalog } from "./catalog/catalog-models.ts";
+import { editCatalog } from "./catalog/edit-catalog.ts";
+import { productsWithoutComponent } from "./catalog/keep-fileable.ts";
 import { commentHandlers } from "./comments/comment-handlers.ts";
 import { repositoryHandlers } from "./commits/repository-handlers.ts";
 import { submitBulkForm } from "./editing/bulk-form.ts";
 import { editingHandlers } from "./editing/editing-handlers.ts";
+import { effectHandlers } from "./effects/effect-handlers.ts";
 import { eventHandlers } from "./events/list-events.ts";
 import { readBugOfEvent } from "./events/read-bug-of-event.ts";
 import { withExtensionFields } from "./extensions/extension-fields.ts";
@@ -38,10 +41,11 @@ import { exportSite } from "./portable/export-site.ts";
 import { productHandlers } from "./products/product-handlers.ts";
 import { ruleHandlers } from "./rules/rule-handlers.ts";
 import { loadRules } from "./rules/rule-model.ts";
+import { announceRenamedSearches } from "./search/saved/saved-search-handlers.ts";
 import { searchHandlers } from "./search/search-handlers.ts";
 import { voteHandlers } from "./votes/vote.ts";
 
-function setUp(runtime: Runtime): Needs {
+async function setUp(runtime: Runtime): Promise<Needs> {
   const { bus, db, log } = runtime;
   const basics = {
     ...runtime,
@@ -50,6 +54,9 @@ function setUp(runtime: Runtime): Needs {
     rules: cached(bus, [events.rulesChanged], () => loadRules(db)),
     queue: createKeyedQueue(),
   };
+  announceRenamedSearches(bus);
+  // An edit that changes nothing still ends by giving each open product a component.
+  if (productsWithoutComponent(await basics.catalog()).length > 0) await editCatalog(basics, visitor, async () => {});
   const hooks = withExtensionFields(basics, watchExtensions(runtime));
   runtime.onStop(
     repeat({ name: "Looking for extensions", log, everyMs: 1_000 }, async () => void (await hooks())).stop,
@@ -73,6 +80,7 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
       ...fieldHandlers,
       ...optionHandlers,
       ...ruleHandlers,
+      ...effectHandlers,
       ...readBugHandlers,
       ...editingHandlers,
       handle(ops.submitBulkForm, submitBulkForm),

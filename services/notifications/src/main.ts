@@ -58,7 +58,7 @@ async function setUp(runtime: Runtime): Promise<Needs> {
   });
   const sender = startSender(needs, transport, bugEvents);
   runtime.onStop(sender.stop);
-  const webhooks = startWebhooks(runtime);
+  const webhooks = startWebhooks(needs);
   runtime.onStop(webhooks.stop);
   runtime.measure(() => measureQueues(runtime.db));
   if (settings.imapUrl)

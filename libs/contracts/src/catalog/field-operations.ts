@@ -28,7 +28,7 @@ const condition = z.strictObject({
     .max(limits.values),
 });
 
-const fieldView = field.omit({ order: true }).extend({
+const fieldView = field.omit({ order: true, pastNames: true }).extend({
   products: z.array(z.string()).nullable().describe("Keys of the products that have it, or null for all"),
   shownWhen: z.object({ field: z.string(), values: z.array(z.string()) }).nullable(),
 });

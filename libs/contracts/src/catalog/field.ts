@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { pastNames } from "../past-names.ts";
 
 export const customFieldTypes = [
   "text",
@@ -22,6 +23,8 @@ export const field = z.object({
   id: z.string(),
   name: z.string(),
   formerNames: z.array(z.string()),
+  /** Former names that another has been given since. */
+  pastNames,
   /** Null for a built-in field that has its label from the messages, as `field.<name>`. */
   label: z.string().nullable(),
   type: fieldType,

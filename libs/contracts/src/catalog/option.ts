@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { pastNames } from "../past-names.ts";
 
 /** One value of a field with options: a status, a component, a keyword, a custom field's choice. */
 export const option = z.object({
@@ -9,6 +10,8 @@ export const option = z.object({
   name: z.string(),
   /** Names from before a rename or a merge. They still find it. */
   formerNames: z.array(z.string()),
+  /** Former names that another has been given since. */
+  pastNames,
   description: z.string(),
   order: z.number(),
   /** What a new bug gets when it names none. */

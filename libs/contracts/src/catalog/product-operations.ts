@@ -7,7 +7,7 @@ import { product, productKey, productVisibility } from "./product.ts";
 
 const namedValue = z.object({ id: z.string(), name: z.string(), retired: z.boolean() });
 
-const productView = product.extend({
+const productView = product.omit({ pastNames: true }).extend({
   groups: z.array(z.string()).describe("By name"),
   components: z.array(namedValue),
   versions: z.array(namedValue),

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { pastNames } from "../past-names.ts";
 
 export const productVisibility = z.enum(["anyone", "signedIn", "groups"]);
 
@@ -7,6 +8,7 @@ export const product = z.object({
   /** The start of its bugs' keys. It never changes. */
   key: z.string(),
   name: z.string(),
+  pastNames,
   description: z.string(),
   visibility: productVisibility,
   /** Members of any one of these see it, when `visibility` is `groups`. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { configurationChange, eventType } from "../event.ts";
 import { isTimeZone } from "../local-time.ts";
 import { operations } from "../operation.ts";
 import { problemData } from "../problem.ts";
@@ -147,6 +148,10 @@ const stagedImport = z.object({
   createdAt: instant,
 });
 export type StagedImport = z.infer<typeof stagedImport>;
+
+export const importEvents = {
+  importRun: eventType("bugs", "import.ended", "An import has ended, or was cut short", configurationChange),
+};
 
 export const importOperations = operations("bugs", {
   surveyImport: {

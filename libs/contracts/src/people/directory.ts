@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { pastName } from "../past-names.ts";
 import { nameKey } from "../shapes.ts";
 import type { Caller } from "./caller.ts";
 
@@ -23,6 +24,8 @@ export type DirectoryPerson = z.infer<typeof listedPerson>;
 export const directoryData = z.object({
   people: z.array(listedPerson),
   groups: z.array(z.object({ id: z.string(), name: z.string() })),
+  /** Of people and of groups, each with the id of its owner. */
+  pastNames: z.array(pastName.extend({ id: z.string() })).optional(),
 });
 export type DirectoryData = z.infer<typeof directoryData>;
 type DirectoryGroup = DirectoryData["groups"][number];
@@ -82,6 +85,10 @@ export class Directory {
     const { data, maskedById, maskedPeople } = this.listing;
     if (!this.outsider) return data.people;
     return maskedById.has(this.outsider.id ?? "") ? data.people.map((person) => this.shown(person)) : maskedPeople;
+  }
+
+  get pastNames(): NonNullable<DirectoryData["pastNames"]> {
+    return this.listing.data.pastNames ?? [];
   }
 
   private shown(person: DirectoryPerson): DirectoryPerson {

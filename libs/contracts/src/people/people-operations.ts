@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { operations } from "../operation.ts";
+import { pastNames } from "../past-names.ts";
 import { displayName, instant, listOf, nothing, pageRequest } from "../shapes.ts";
 import { role, siteRights } from "./caller.ts";
 import { directoryData, directoryPerson } from "./directory.ts";
@@ -43,6 +44,7 @@ export const portablePeople = z.object({
     z.object({
       ...{ name: displayName, description: z.string(), role, productRoles: z.record(z.string(), role) },
       ...{ rights: z.array(z.enum(siteRights)), componentProducts: z.array(z.string()) },
+      pastNames,
     }),
   ),
   people: z.array(
@@ -50,6 +52,7 @@ export const portablePeople = z.object({
       ...{ login, name: z.string(), email: email.nullable(), disabled: z.boolean(), role, administrator: z.boolean() },
       ...{ productRoles: z.record(z.string(), role), groups: z.array(z.string()), preferences: preferences.partial() },
       foreign: foreignPerson.optional(),
+      pastNames,
     }),
   ),
 });

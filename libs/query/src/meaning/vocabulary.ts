@@ -49,7 +49,11 @@ export function searchableFields({ caller, catalog }: Reader): Field[] {
 }
 
 export function findSearchableField(reader: Reader, name: string): Field | undefined {
-  const [wanted, fields] = [nameKey(name), searchableFields(reader)];
+  return findFieldNamed(searchableFields(reader), name);
+}
+
+export function findFieldNamed(fields: Field[], name: string): Field | undefined {
+  const wanted = nameKey(name);
   return (
     fields.find((field) => nameKey(field.name) === wanted) ??
     fields.find((field) => field.formerNames.some((former) => nameKey(former) === wanted)) ??

@@ -1,4 +1,14 @@
-import { conflict, differences, events, nameKey, type Role, roles, type SiteRight } from "@lacewing/contracts";
+import {
+  conflict,
+  differences,
+  events,
+  nameKey,
+  type PastName,
+  type Role,
+  roles,
+  type SiteRight,
+  withPastName,
+} from "@lacewing/contracts";
 import { type Database, defineModel, newId, type Transaction } from "@lacewing/service";
 import type { ClientSession } from "mongoose";
 
@@ -13,6 +23,7 @@ export interface Group {
   productRoles: Record<string, Role>;
   rights: SiteRight[];
   componentProducts: string[];
+  pastNames?: PastName[];
 }
 
 export const Groups = defineModel<Group>("groups", {
@@ -24,6 +35,7 @@ export const Groups = defineModel<Group>("groups", {
   productRoles: Object,
   rights: [String],
   componentProducts: [String],
+  pastNames: { type: [Object], default: undefined },
 });
 
 export function newGroup(name: string): Group {
@@ -44,10 +56,13 @@ export async function storeGroup(
   before: Group | null,
   changed: Group,
 ): Promise<Group> {
-  const after = { ...changed, nameKey: nameKey(changed.name) };
+  const isRenamed = before !== null && before.nameKey !== nameKey(changed.name);
+  const after = { ...(isRenamed ? withPastName(changed, before.name) : changed), nameKey: nameKey(changed.name) };
   const other = await findGroup(db, after.name, session);
   if (other && other._id !== after._id) throw conflict("nameTaken", { field: "name", value: after.name });
-  const changes = differences(before ?? {}, after).filter(({ field }) => field !== "_id" && field !== "nameKey");
+  const changes = differences(before ?? {}, after).filter(
+    ({ field }) => !["_id", "nameKey", "pastNames"].includes(field),
+  );
   if (changes.length === 0) return after;
   await Groups(db).replaceOne({ _id: after._id }, after, { session, upsert: true });
   const action = before ? "changed" : "created";

@@ -1,4 +1,12 @@
-import { type DirectoryPerson, nameKey, notFound, type Preferences, type Role, roles } from "@lacewing/contracts";
+import {
+  type DirectoryPerson,
+  nameKey,
+  notFound,
+  type PastName,
+  type Preferences,
+  type Role,
+  roles,
+} from "@lacewing/contracts";
 import { type Database, defineModel, newId } from "@lacewing/service";
 import type { ClientSession } from "mongoose";
 
@@ -20,6 +28,8 @@ export interface Person extends Omit<DirectoryPerson, "id" | "masked"> {
   ties?: string[];
   /** Set once another system has vouched for them, which makes an account active without a password. */
   signsInOutside?: true;
+  /** Their earlier logins and addresses. */
+  pastNames?: PastName[];
   createdAt: string;
 }
 
@@ -39,6 +49,7 @@ export const People = defineModel<Person>("people", {
   foreign: Object,
   ties: { type: [String], default: undefined },
   signsInOutside: Boolean,
+  pastNames: { type: [Object], default: undefined },
   createdAt: String,
 });
 

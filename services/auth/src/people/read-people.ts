@@ -50,9 +50,9 @@ export const readPeopleHandlers: Handler<Needs>[] = [
   handle(ops.readDirectory, async ({ db }) => {
     const [people, groups] = await Promise.all([
       People(db)
-        .find({}, { ...namingProperties, state: 1 })
+        .find({}, { ...namingProperties, state: 1, pastNames: 1 })
         .lean(),
-      Groups(db).find({}, { name: 1 }).lean(),
+      Groups(db).find({}, { name: 1, pastNames: 1 }).lean(),
     ]);
     return {
       people: people.map((person) => {
@@ -60,6 +60,9 @@ export const readPeopleHandlers: Handler<Needs>[] = [
         return { id, login, name, email, state, masked: maskOf(person) };
       }),
       groups: groups.map(({ _id, name }) => ({ id: _id, name })),
+      pastNames: [...people, ...groups].flatMap(({ _id, pastNames = [] }) =>
+        pastNames.map((past) => ({ ...past, id: _id })),
+      ),
     };
   }),
 ];

@@ -1,4 +1,4 @@
-import { conflict, differences, events, nameKey, refused } from "@lacewing/contracts";
+import { conflict, differences, events, nameKey, refused, withPastName } from "@lacewing/contracts";
 import type { Database, Transaction } from "@lacewing/service";
 import { Links } from "../links/one-time-links.ts";
 import { Credentials } from "../sessions/credentials.ts";
@@ -55,7 +55,9 @@ export async function storePerson(
   changed: Person,
 ): Promise<Person> {
   const { session } = transaction;
-  const after = { ...changed, names: namesOf(changed) };
+  const names = namesOf(changed);
+  const givenUp = before ? namesOf(before).filter((name) => !names.includes(name)) : [];
+  const after = givenUp.reduce(withPastName<Person>, { ...changed, names });
   const changes = differences(audited(before), audited(after));
   const newPassword = after.passwordHash !== (before?.passwordHash ?? null);
   if (newPassword) changes.push({ field: "password", from: null, to: null });

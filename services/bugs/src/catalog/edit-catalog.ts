@@ -12,6 +12,7 @@ import { newId, type Transaction } from "@lacewing/service";
 import { takeTurn } from "../counters.ts";
 import type { Needs } from "../needs.ts";
 import { Fields, loadCatalog, Options, Products } from "./catalog-models.ts";
+import { keepFileable } from "./keep-fileable.ts";
 
 /** Each `put` creates or replaces by id, and records the event. `catalog` always holds what was put so far. */
 export interface CatalogEditor extends Transaction {
@@ -62,7 +63,7 @@ export function editCatalog<Result>(
       async function put<Item extends Product | Field | Option>(kind: keyof CatalogData, item: Item): Promise<Item> {
         const { id } = item;
         const before = data[kind].find((each) => each.id === id);
-        const changes = differences(before ?? { id }, item);
+        const changes = differences(before ?? { id }, item).filter(({ field }) => field !== "pastNames");
         if (changes.length === 0) return item;
         await db
           .collection<{ _id: string }>(kinds[kind].model(db).collection.name)
@@ -74,7 +75,7 @@ export function editCatalog<Result>(
         return item;
       }
 
-      return work({
+      const editor: CatalogEditor = {
         ...transaction,
         get catalog() {
           indexed ??= new Catalog(data);
@@ -88,7 +89,11 @@ export function editCatalog<Result>(
           const order = others.reduce((last, each) => Math.max(last, each.order), -1) + 1;
           return put("options", newOption({ order, ...given }));
         },
-      });
+      };
+      const before = editor.catalog;
+      const result = await work(editor);
+      await keepFileable(editor, before);
+      return result;
     }),
   );
 }

@@ -17,7 +17,7 @@ import {
 import { type Database, type Handler, handle } from "@lacewing/service";
 import { Bugs } from "../bugs/bug-model.ts";
 import { editCatalog } from "../catalog/edit-catalog.ts";
-import { checkNameIsFree, renamed } from "../catalog/naming.ts";
+import { checkNameIsFree, renamed, yieldingName } from "../catalog/naming.ts";
 import { resolveValues } from "../catalog/stored-texts.ts";
 import { Entries } from "../history/entry-model.ts";
 import { actorOf, type Needs } from "../needs.ts";
@@ -48,7 +48,11 @@ function withDetails(viewer: Viewer, field: Field, { required = field.required, 
   };
 }
 
-async function createField(needs: Needs, caller: Caller, input: RequestOf<typeof ops.createField>): Promise<FieldView> {
+export async function createField(
+  needs: Needs,
+  caller: Caller,
+  input: RequestOf<typeof ops.createField>,
+): Promise<FieldView> {
   const { name, label, type, values, default: usual, ...details } = input;
   const directory = await needs.directory();
   return editCatalog(needs, caller, async (editor) => {
@@ -59,6 +63,7 @@ async function createField(needs: Needs, caller: Caller, input: RequestOf<typeof
     if (usual && !values.some((value) => nameKey(value) === nameKey(usual))) {
       throw invalid("notOneOf", { field: "default", values: values.join(", ") });
     }
+    for (const other of yieldingName(catalog.fields, field)) await editor.putField(other);
     await editor.putField(field);
     for (const value of new Map(values.map((each) => [nameKey(each), each])).values()) {
       await editor.addOption({ field: field.id, name: value, isDefault: nameKey(value) === nameKey(usual ?? "") });
@@ -87,7 +92,11 @@ async function checkShowsNothing(
   if (wasEverSet) throw refused("fieldNotYours", { field: "products" });
 }
 
-async function updateField(needs: Needs, caller: Caller, input: RequestOf<typeof ops.updateField>): Promise<FieldView> {
+export async function updateField(
+  needs: Needs,
+  caller: Caller,
+  input: RequestOf<typeof ops.updateField>,
+): Promise<FieldView> {
   const directory = await needs.directory();
   return editCatalog(needs, caller, async (editor) => {
     const { catalog } = editor;
@@ -110,10 +119,11 @@ async function updateField(needs: Needs, caller: Caller, input: RequestOf<typeof
       label: label ?? (before.custom ? changed.name : null),
     };
     await checkShowsNothing(needs.db, viewer, before, after);
+    for (const other of yieldingName(catalog.fields, after, before.name)) await editor.putField(other);
     if (position === undefined) {
       await editor.putField(after);
     } else {
-      const custom = catalog.fields.filter((each) => each.custom);
+      const custom = editor.catalog.fields.filter((each) => each.custom);
       for (const [index, each] of placed(custom, after, position).entries()) {
         await editor.putField({ ...each, order: FIRST_CUSTOM_ORDER + index });
       }

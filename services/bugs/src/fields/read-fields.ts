@@ -20,7 +20,7 @@ export function getKnownField(viewer: Viewer, name: string): Field {
   return field;
 }
 
-export function presentField(viewer: Viewer, { order: _, ...field }: Field): FieldView {
+export function presentField(viewer: Viewer, { order: _, pastNames: _past, ...field }: Field): FieldView {
   const { catalog } = viewer;
   const other = field.shownWhen && catalog.field(field.shownWhen.field);
   const known = field.shownWhen?.values.filter((id) => {

@@ -14,6 +14,7 @@ import { formOf, readExport } from "./read-export.ts";
 import type { ArchivedFile } from "./reading/read-archive.ts";
 import { inScratchFolder } from "./reading/spool.ts";
 import { peek, unpack } from "./reading/unpack.ts";
+import { recordImport } from "./record-import.ts";
 import { siteDestination } from "./writing/destination.ts";
 import { dryRunDestination } from "./writing/dry-run.ts";
 import { fitToLimits } from "./writing/fit-to-limits.ts";
@@ -158,8 +159,11 @@ async function importFiles(
     }
   }
 
+  const fileNames: string[] = [];
+  let action = "interrupted";
   try {
     for await (const given of files) {
+      fileNames.push(given.name);
       for await (const packed of unpack(given, folder, noteFor)) {
         counts.files++;
         const file = await peek(packed);
@@ -174,8 +178,10 @@ async function importFiles(
     }
     await waiting.finish();
     for (const part of later) await waiting.add(part);
-  } finally {
     await waiting.finish();
+    action = "imported";
+  } finally {
+    await waiting.finish().finally(() => run.dryRun || recordImport(needs, caller, action, fileNames, result));
   }
   return result;
 }

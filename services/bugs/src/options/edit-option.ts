@@ -13,7 +13,7 @@ import {
 } from "@lacewing/contracts";
 import { idOf } from "@lacewing/service";
 import { type CatalogEditor, editCatalog } from "../catalog/edit-catalog.ts";
-import { checkNameIsFree, renamed } from "../catalog/naming.ts";
+import { checkNameIsFree, renamed, yieldingName } from "../catalog/naming.ts";
 import type { Needs } from "../needs.ts";
 import { getEditableScope, getOption, presentOption, type Scope } from "./find-option.ts";
 import { checkDispensable, isInUse } from "./option-use.ts";
@@ -95,6 +95,7 @@ export async function createOption(
     const viewer = { caller, directory, catalog: editor.catalog };
     const scope = getEditableScope(viewer, { field, product });
     checkNameIsFree(scope.options, { id: "", name });
+    for (const other of yieldingName(scope.options, { id: "", name, formerNames: [] })) await editor.putOption(other);
     const added = await (scope.field.id === "status"
       ? addStatus(editor, { name, open: details.open ?? true })
       : editor.addOption({ field: scope.field.id, product: scope.product, name }));
@@ -118,6 +119,8 @@ export async function updateOption(
       if (await isInUse(needs.db, scope.field, option))
         throw conflict("statusInUse", { field: "open", name: option.name });
     }
-    return putWithDetails(editor, viewer, scope, renamed(scope.options, option, name), details);
+    const named = renamed(scope.options, option, name);
+    for (const other of yieldingName(scope.options, named, option.name)) await editor.putOption(other);
+    return putWithDetails(editor, viewer, scope, named, details);
   });
 }

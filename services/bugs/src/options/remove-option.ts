@@ -1,5 +1,6 @@
 import {
   type Caller,
+  type Catalog,
   conflict,
   type Field,
   invalid,
@@ -55,6 +56,13 @@ async function replaceInBugs({ db, transact }: Needs, actor: Actor, field: Field
   }
 }
 
+/** Whether a filing starts with a value for which the field is shown, and has no other to choose. */
+function leavesNoChoice(catalog: Catalog, heir: Option, shownFor: string[]): boolean {
+  const usable = catalog.usableOptions(heir.field, heir.product ?? undefined);
+  const isAlwaysSet = catalog.field(heir.field)?.required === true || usable.some(({ isDefault }) => isDefault);
+  return isAlwaysSet && usable.every(({ id }) => shownFor.includes(id));
+}
+
 /** Has the workflow and the conditions of fields name `heir` in place of an option, or nothing without one. */
 async function withdraw(editor: CatalogEditor, option: Option, heir?: Option): Promise<void> {
   const swap = (id: string): string[] => (id !== option.id ? [id] : heir ? [heir.id] : []);
@@ -73,8 +81,49 @@ async function withdraw(editor: CatalogEditor, option: Option, heir?: Option): P
   for (const field of editor.catalog.fields) {
     if (!field.shownWhen?.values.includes(option.id)) continue;
     const values = [...new Set(field.shownWhen.values.flatMap(swap))];
-    await editor.putField({ ...field, shownWhen: values.length > 0 ? { ...field.shownWhen, values } : null });
+    // What was asked of some must not come to be demanded of all. A condition without values holds for no bug.
+    const spreadsToAll =
+      heir && !field.shownWhen.values.includes(heir.id) && leavesNoChoice(editor.catalog, heir, values);
+    await editor.putField({
+      ...field,
+      required: field.required && !spreadsToAll,
+      shownWhen: { ...field.shownWhen, values },
+    });
   }
+}
+
+export interface Merge {
+  field: Field;
+  from: Option;
+  to: Option;
+}
+
+export function planMerge(actor: Actor, input: RequestOf<typeof ops.mergeOption>): Merge {
+  const scope = getEditableScope(actor, input);
+  const [from, to] = [getOption(actor, scope, input.value), getOption(actor, scope, input.into)];
+  checkDispensable(from);
+  if (from === to || from.open !== to.open || to.id === wellKnown.duplicate || to.retired) {
+    throw invalid("cannotMerge", { field: "into", from: from.name, to: to.name });
+  }
+  return { field: scope.field, from, to };
+}
+
+const current = (editor: CatalogEditor, option: Option): Option => editor.catalog.option(option.id) ?? option;
+
+/** What a merge does to the catalog and the rules. Answers the value that stays. */
+export function mergeInCatalog(needs: Needs, caller: Caller, { from, to }: Merge): Promise<Option> {
+  return editCatalog(needs, caller, async (editor) => {
+    const target = current(editor, to);
+    const formerNames = [...new Set([...target.formerNames, from.name, ...from.formerNames])];
+    await editor.putOption({ ...target, formerNames, isDefault: target.isDefault || from.isDefault });
+    await withdraw(editor, current(editor, from), to);
+
+    const swap = (ids: string[]): string[] => [...new Set(ids.map((id) => (id === from.id ? to.id : id)))];
+    const rules = await loadRules(needs.db, editor.session);
+    const swapped = rules.map((rule) => ({ ...rule, from: swap(rule.from), to: swap(rule.to) }));
+    await storeRules(needs.db, editor, caller, rules, swapped);
+    return current(editor, to);
+  });
 }
 
 /**
@@ -87,32 +136,15 @@ export async function mergeOption(
   input: RequestOf<typeof ops.mergeOption>,
 ): Promise<OptionView> {
   const actor = await actorOf(needs, caller);
-  const scope = getEditableScope(actor, input);
-  const [from, to] = [getOption(actor, scope, input.value), getOption(actor, scope, input.into)];
-  checkDispensable(from);
-  if (from === to || from.open !== to.open || to.id === wellKnown.duplicate || to.retired) {
-    throw invalid("cannotMerge", { field: "into", from: from.name, to: to.name });
-  }
-  const current = (editor: CatalogEditor, option: Option): Option => editor.catalog.option(option.id) ?? option;
-
+  const merge = planMerge(actor, input);
+  const { field, from, to } = merge;
   await editCatalog(needs, caller, (editor) =>
     editor.putOption({ ...current(editor, from), retired: true, isDefault: false }),
   );
-  await replaceInBugs(needs, actor, scope.field, from, to);
-  const heir = await editCatalog(needs, caller, async (editor) => {
-    const target = current(editor, to);
-    const formerNames = [...new Set([...target.formerNames, from.name, ...from.formerNames])];
-    await editor.putOption({ ...target, formerNames, isDefault: target.isDefault || from.isDefault });
-    await withdraw(editor, current(editor, from), to);
-
-    const swap = (ids: string[]): string[] => [...new Set(ids.map((id) => (id === from.id ? to.id : id)))];
-    const rules = await loadRules(needs.db, editor.session);
-    const swapped = rules.map((rule) => ({ ...rule, from: swap(rule.from), to: swap(rule.to) }));
-    await storeRules(needs.db, editor, caller, rules, swapped);
-    return current(editor, to);
-  });
+  await replaceInBugs(needs, actor, field, from, to);
+  const heir = await mergeInCatalog(needs, caller, merge);
   // For an edit that had read the catalog before the option was retired.
-  await replaceInBugs(needs, actor, scope.field, from, to);
+  await replaceInBugs(needs, actor, field, from, to);
   return presentOption(await actorOf(needs, caller), heir);
 }
 

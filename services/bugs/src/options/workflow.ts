@@ -1,5 +1,14 @@
 import type { Viewer } from "@lacewing/access";
-import { type Catalog, invalid, type Option, type OutputOf, ops, wellKnown } from "@lacewing/contracts";
+import {
+  type Caller,
+  type Catalog,
+  invalid,
+  type Option,
+  type OutputOf,
+  ops,
+  type RequestOf,
+  wellKnown,
+} from "@lacewing/contracts";
 import { type Handler, handle } from "@lacewing/service";
 import { editCatalog, type OptionEditor } from "../catalog/edit-catalog.ts";
 import { actorOf, type Needs } from "../needs.ts";
@@ -54,19 +63,25 @@ function presentWorkflow(viewer: Viewer): OutputOf<typeof ops.getWorkflow> {
   return { statuses, transitions };
 }
 
+export async function setWorkflow(
+  needs: Needs,
+  caller: Caller,
+  input: RequestOf<typeof ops.setWorkflow>,
+): Promise<OutputOf<typeof ops.setWorkflow>> {
+  const directory = await needs.directory();
+  return editCatalog(needs, caller, async (editor) => {
+    const { catalog } = editor;
+    const ways = input.transitions.map(({ from, ...way }) => ({ from: getStatus(catalog, from).id, way }));
+    for (const status of catalog.optionsOf("status")) {
+      const own = ways.filter(({ from }) => from === status.id).map(({ way }) => way);
+      await editor.putOption({ ...status, transitions: resolveTransitions(catalog, status.id, own) });
+    }
+    return presentWorkflow({ caller, directory, catalog: editor.catalog });
+  });
+}
+
 export const workflowHandlers: Handler<Needs>[] = [
   handle(ops.getWorkflow, async (needs, caller) => presentWorkflow(await actorOf(needs, caller))),
 
-  handle(ops.setWorkflow, async (needs, caller, input) => {
-    const directory = await needs.directory();
-    return editCatalog(needs, caller, async (editor) => {
-      const { catalog } = editor;
-      const ways = input.transitions.map(({ from, ...way }) => ({ from: getStatus(catalog, from).id, way }));
-      for (const status of catalog.optionsOf("status")) {
-        const own = ways.filter(({ from }) => from === status.id).map(({ way }) => way);
-        await editor.putOption({ ...status, transitions: resolveTransitions(catalog, status.id, own) });
-      }
-      return presentWorkflow({ caller, directory, catalog: editor.catalog });
-    });
-  }),
+  handle(ops.setWorkflow, setWorkflow),
 ];

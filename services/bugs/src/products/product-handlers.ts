@@ -3,19 +3,23 @@ import {
   type Caller,
   type Directory,
   invalid,
+  nameKey,
   notFound,
   ops,
   type Product,
   type ProductView,
   pageOf,
+  type RequestOf,
   refused,
+  withPastName,
 } from "@lacewing/contracts";
 import { type Handler, handle } from "@lacewing/service";
 import { editCatalog } from "../catalog/edit-catalog.ts";
+import { FIRST_COMPONENT } from "../catalog/keep-fileable.ts";
 import { actorOf, type Needs } from "../needs.ts";
 import { checkProductNames, newProduct } from "./new-product.ts";
 
-function presentProduct({ catalog, directory }: Viewer, product: Product): ProductView {
+function presentProduct({ catalog, directory }: Viewer, { pastNames: _, ...product }: Product): ProductView {
   const valuesOf = (field: string): ProductView["components"] =>
     catalog.optionsOf(field, product.id).map(({ id, name, retired }) => ({ id, name, retired }));
   return {
@@ -49,6 +53,25 @@ function withGroups(directory: Directory, product: Product, names: string[] | un
   return changed;
 }
 
+export async function updateProduct(
+  needs: Needs,
+  caller: Caller,
+  { product: keyOrName, groups, ...given }: RequestOf<typeof ops.updateProduct>,
+): Promise<ProductView> {
+  const directory = await needs.directory();
+  return editCatalog(needs, caller, async (editor) => {
+    const before = getKnownProduct({ caller, catalog: editor.catalog }, keyOrName);
+    const after = withGroups(directory, { ...before, ...given }, groups);
+    const reopened = after.visibility !== before.visibility || after.groups.join() !== before.groups.join();
+    // Otherwise the right to change settings would be a right to read every product.
+    if (reopened && !caller.administrator && !canSeeProduct(caller, before)) throw refused("productNotYours");
+    checkProductNames(editor.catalog, after);
+    const losesName = ![after.name, after.key].map(nameKey).includes(nameKey(before.name));
+    await editor.putProduct(losesName ? withPastName(after, before.name) : after);
+    return presentProduct({ caller, directory, catalog: editor.catalog }, after);
+  });
+}
+
 export const productHandlers: Handler<Needs>[] = [
   handle(ops.readCatalog, async (needs) => (await needs.catalog()).data),
 
@@ -73,23 +96,11 @@ export const productHandlers: Handler<Needs>[] = [
       const product = withGroups(directory, newProduct({ ...given, visibility }), groups);
       checkProductNames(editor.catalog, product);
       await editor.putProduct(product);
-      await editor.addOption({ field: "component", product: product.id, name: "General", isDefault: true });
+      await editor.addOption({ field: "component", product: product.id, name: FIRST_COMPONENT, isDefault: true });
       await editor.addOption({ field: "version", product: product.id, name: "unspecified", isDefault: true });
       return presentProduct({ caller, directory, catalog: editor.catalog }, product);
     });
   }),
 
-  handle(ops.updateProduct, async (needs, caller, { product: keyOrName, groups, ...given }) => {
-    const directory = await needs.directory();
-    return editCatalog(needs, caller, async (editor) => {
-      const before = getKnownProduct({ caller, catalog: editor.catalog }, keyOrName);
-      const after = withGroups(directory, { ...before, ...given }, groups);
-      const reopened = after.visibility !== before.visibility || after.groups.join() !== before.groups.join();
-      // Otherwise the right to change settings would be a right to read every product.
-      if (reopened && !caller.administrator && !canSeeProduct(caller, before)) throw refused("productNotYours");
-      checkProductNames(editor.catalog, after);
-      await editor.putProduct(after);
-      return presentProduct({ caller, directory, catalog: editor.catalog }, after);
-    });
-  }),
+  handle(ops.updateProduct, updateProduct),
 ];

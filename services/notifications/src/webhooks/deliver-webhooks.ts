@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { events, isProblem, ops } from "@lacewing/contracts";
-import { join as joinNodes, parseQuery, printQuery, termOf } from "@lacewing/query";
+import { events, type Identity, isProblem, ops } from "@lacewing/contracts";
+import { join as joinNodes, parseQuery, printQuery, termOf, withCurrentNames } from "@lacewing/query";
 import {
   cached,
   guardedRequest,
@@ -11,6 +11,7 @@ import {
   withinTime,
 } from "@lacewing/service";
 import { Webhook as Signer } from "standardwebhooks";
+import type { Sources } from "../needs.ts";
 import { reasonOf } from "../transport/transport.ts";
 import { type StoredDelivery, type StoredWebhook, WebhookDeliveries, Webhooks } from "./webhook-model.ts";
 
@@ -23,11 +24,14 @@ const BACK_OFF_SECONDS = [1, 5, 30, 300, 1_800, 7_200, 18_000, 36_000, 86_400, 8
 const after = (ms: number): Date => new Date(Date.now() + ms);
 
 /** Records a delivery for each of the next events that it is for. Answers whether there are more. */
-async function pickEvents({ db, bus }: Runtime, webhook: StoredWebhook, token: string): Promise<boolean> {
-  const { _id, owner, types, q } = webhook;
+async function pickEvents(sources: Sources, webhook: StoredWebhook, { caller, token }: Identity): Promise<boolean> {
+  const { db, bus } = sources;
+  const { _id, owner, types } = webhook;
   const { items, cursor, next } = await bus.client.call(ops.listEvents, { after: webhook.cursor, limit: 100 }, token);
   let wanted = items.filter(({ type }) => types.includes(type));
-  if (q) {
+  if (webhook.q) {
+    const names = { caller, catalog: await sources.catalog(), directory: await sources.directory() };
+    const q = withCurrentNames(names, webhook.q, webhook.savedAt);
     const bugs = wanted.flatMap(({ type, subject }) => (type.startsWith("lacewing.bugs.bug.") ? subject : []));
     const among = printQuery({
       root: joinNodes("and", [parseQuery(q).root, { ...termOf("id", ""), values: bugs }]),
@@ -102,7 +106,7 @@ async function attempt(
 }
 
 /** Works on one webhook, under a lease, until it has nothing that is due. */
-async function serve(runtime: Runtime, _id: string, stopping: AbortSignal): Promise<void> {
+async function serve(runtime: Sources, _id: string, stopping: AbortSignal): Promise<void> {
   const { db, bus, log } = runtime;
   const hold = (filter: object) =>
     Webhooks(db)
@@ -112,8 +116,9 @@ async function serve(runtime: Runtime, _id: string, stopping: AbortSignal): Prom
   if (!webhook) return;
   try {
     for (; webhook && !stopping.aborted; webhook = await hold({})) {
-      const { token } = await bus.client.call(ops.actFor, { person: webhook.owner });
-      const hasMore = await pickEvents(runtime, webhook, token);
+      const identity = await bus.client.call(ops.actFor, { person: webhook.owner });
+      const { token } = identity;
+      const hasMore = await pickEvents(runtime, webhook, identity);
       const due = await WebhookDeliveries(db)
         .findOne({ webhook: _id, state: "waiting", dueAt: { $lte: new Date() } })
         .sort({ dueAt: 1 })
@@ -136,7 +141,7 @@ async function serve(runtime: Runtime, _id: string, stopping: AbortSignal): Prom
 }
 
 /** Each webhook is served by itself, so that one dead receiver delays no other. */
-export function startWebhooks(runtime: Runtime): Repeating {
+export function startWebhooks(runtime: Sources): Repeating {
   const { db, bus, log } = runtime;
   const activeIds = cached(bus, [events.webhookChanged], () => Webhooks(db).distinct("_id", { active: true }).exec());
   const working = new Map<string, Promise<unknown>>();

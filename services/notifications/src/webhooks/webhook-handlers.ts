@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
+import { presentHolders } from "@lacewing/access";
 import {
   type Caller,
-  type Directory,
   differences,
   events,
   notFound,
@@ -10,13 +10,18 @@ import {
   runtimeOperations,
   type Webhook,
 } from "@lacewing/contracts";
+import { idsNamedIn, type Names, withCurrentNames } from "@lacewing/query";
 import { type Database, type Handler, handle, idOf, newId, type Transaction } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { type StoredWebhook, WebhookDeliveries, Webhooks } from "./webhook-model.ts";
 
-const present = (directory: Directory, { _id: id, name, url, q, types, active, owner }: StoredWebhook): Webhook => ({
-  ...{ id, name, url, q, types, active },
-  owner: directory.person(owner)?.login ?? owner,
+async function namesFor(needs: Needs, caller?: Caller): Promise<Names> {
+  return { caller, catalog: await needs.catalog(), directory: await needs.directory() };
+}
+
+const present = (names: Names, { _id: id, name, url, q, savedAt, types, active, owner }: StoredWebhook): Webhook => ({
+  ...{ id, name, url, q: withCurrentNames(names, q, savedAt), types, active },
+  owner: names.directory.person(owner)?.login ?? owner,
 });
 
 async function getWebhook(db: Database, id: string): Promise<StoredWebhook> {
@@ -59,17 +64,27 @@ async function checkQuery({ bus }: Needs, q: string | undefined, token: string |
 }
 
 export const webhookHandlers: Handler<Needs>[] = [
-  handle(ops.listWebhooks, async (needs, _caller, request) => {
-    const [all, directory] = await Promise.all([Webhooks(needs.db).find().sort({ _id: 1 }).lean(), needs.directory()]);
+  handle(ops.listWebhooks, async (needs, caller, request) => {
+    const [all, names] = await Promise.all([
+      Webhooks(needs.db).find().sort({ _id: 1 }).lean(),
+      namesFor(needs, caller),
+    ]);
     return pageOf(
-      all.map((each) => present(directory, each)),
+      all.map((each) => present(names, each)),
       request,
     );
   }),
 
-  handle(ops.getWebhook, async (needs, _caller, { id }) =>
-    present(await needs.directory(), await getWebhook(needs.db, id)),
+  handle(ops.getWebhook, async (needs, caller, { id }) =>
+    present(await namesFor(needs, caller), await getWebhook(needs.db, id)),
   ),
+
+  handle(ops.findWebhooksNaming, async (needs, caller, { ids }) => {
+    const names = await namesFor(needs);
+    const all = await Webhooks(needs.db).find().lean();
+    const found = all.filter((each) => idsNamedIn(names, present(names, each).q).some((id) => ids.includes(id)));
+    return presentHolders(caller, found, () => caller.administrator);
+  }),
 
   handle(ops.createWebhook, async (needs, caller, given, { token }) => {
     await checkQuery(needs, given.q, token);
@@ -86,6 +101,7 @@ export const webhookHandlers: Handler<Needs>[] = [
         _id: newId(),
         owner: idOf(caller),
         secret: `whsec_${randomBytes(32).toString("base64")}`,
+        savedAt: new Date().toISOString(),
         cursor: position,
         heldUntil: new Date(0),
       },
@@ -94,20 +110,24 @@ export const webhookHandlers: Handler<Needs>[] = [
       await Webhooks(needs.db).insertMany([webhook], { session: transaction.session, lean: true });
       announce(transaction, caller, null, webhook);
     });
-    return { ...present(await needs.directory(), webhook), secret: webhook.secret };
+    return { ...present(await namesFor(needs, caller), webhook), secret: webhook.secret };
   }),
 
   handle(ops.updateWebhook, async (needs, caller, { id, ...given }, { token }) => {
     await checkQuery(needs, given.q, token);
     const before = await getWebhook(needs.db, id);
     // Otherwise one administrator could send themselves what only another may see.
-    const changes = { ...given, owner: idOf(caller) };
+    const changes = {
+      ...given,
+      owner: idOf(caller),
+      ...(given.q !== undefined && { savedAt: new Date().toISOString() }),
+    };
     await needs.transact(async (transaction) => {
       await Webhooks(needs.db).updateOne({ _id: id }, { $set: changes }, { session: transaction.session });
       announce(transaction, caller, before, { ...before, ...changes });
     });
     needs.wakeWebhooks();
-    return present(await needs.directory(), { ...before, ...changes });
+    return present(await namesFor(needs, caller), { ...before, ...changes });
   }),
 
   handle(ops.deleteWebhook, async ({ db, transact }, caller, { id }) => {

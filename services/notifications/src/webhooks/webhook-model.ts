@@ -4,6 +4,8 @@ import { defineModel } from "@lacewing/service";
 export interface StoredWebhook extends Omit<Webhook, "id"> {
   _id: string;
   secret: string;
+  /** When `q` was written, which says what its names mean. Release 0.1 did not note it. */
+  savedAt?: string;
   /** The position of the last event that was looked at for it. */
   cursor: number;
   /** Until then an instance is working on it. */

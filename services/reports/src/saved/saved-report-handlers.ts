@@ -1,21 +1,25 @@
+import { presentHolders } from "@lacewing/access";
 import type { Caller, SavedReport } from "@lacewing/contracts";
 import { invalid, notFound, ops, pageOf } from "@lacewing/contracts";
+import type { Names } from "@lacewing/query";
 import type { Database, Handler } from "@lacewing/service";
-import { handle, idOf, newId } from "@lacewing/service";
+import { forEachPaced, handle, idOf, newId, pacer } from "@lacewing/service";
 import { runReport } from "../charts/run-report.ts";
 import type { Needs } from "../needs.ts";
+import { asOfToday, idsNamedBy } from "./report-names.ts";
 import type { StoredReport } from "./schedule.ts";
 import { nextTimeOf, SavedReports } from "./schedule.ts";
 
 const MOST_REPORTS = 200;
 
-const present = ({ _id: id, name, report, schedule, nextAt }: StoredReport): SavedReport => ({
-  id,
-  name,
-  report,
-  schedule,
-  nextAt,
-});
+async function namesFor(needs: Needs, caller: Caller): Promise<Names> {
+  return { caller, catalog: await needs.catalog(), directory: (await needs.directory()).seenBy(caller) };
+}
+
+function present(names: Names, stored: StoredReport): SavedReport {
+  const { _id: id, name, schedule, nextAt } = stored;
+  return { id, name, report: asOfToday(names, stored), schedule, nextAt };
+}
 
 async function getOwn(db: Database, caller: Caller, id: string): Promise<StoredReport> {
   const found = await SavedReports(db)
@@ -26,25 +30,40 @@ async function getOwn(db: Database, caller: Caller, id: string): Promise<StoredR
 }
 
 async function store(
-  db: Database,
+  needs: Needs,
   caller: Caller,
-  given: Pick<StoredReport, "_id" | "name" | "report" | "schedule">,
+  given: Pick<StoredReport, "_id" | "name" | "report" | "schedule" | "savedAt">,
 ): Promise<SavedReport> {
   const { timeZone } = caller;
   const stored = { ...given, owner: idOf(caller), timeZone, nextAt: nextTimeOf({ ...given, timeZone }) };
-  await SavedReports(db).replaceOne({ _id: given._id }, stored, { upsert: true });
-  return present(stored);
+  await SavedReports(needs.db).replaceOne({ _id: given._id }, stored, { upsert: true });
+  return present(await namesFor(needs, caller), stored);
 }
 
 export const savedReportHandlers: Handler<Needs>[] = [
-  handle(ops.listSavedReports, async ({ db }, caller, request) => {
-    const own = await SavedReports(db)
+  handle(ops.listSavedReports, async (needs, caller, request) => {
+    const names = await namesFor(needs, caller);
+    const own = await SavedReports(needs.db)
       .find({ owner: idOf(caller) })
       .lean();
-    return pageOf(own.sort((a, b) => a.name.localeCompare(b.name)).map(present), request);
+    return pageOf(
+      own.sort((a, b) => a.name.localeCompare(b.name)).map((each) => present(names, each)),
+      request,
+    );
   }),
 
-  handle(ops.getSavedReport, async ({ db }, caller, { id }) => present(await getOwn(db, caller, id))),
+  handle(ops.getSavedReport, async (needs, caller, { id }) =>
+    present(await namesFor(needs, caller), await getOwn(needs.db, caller, id)),
+  ),
+
+  handle(ops.findReportsNaming, async (needs, caller, { ids }) => {
+    const names = { catalog: await needs.catalog(), directory: await needs.directory() };
+    const found: StoredReport[] = [];
+    await forEachPaced(pacer(), (await SavedReports(needs.db).find().lean()).values(), (report) => {
+      if (idsNamedBy(names, report).some((id) => ids.includes(id))) found.push(report);
+    });
+    return presentHolders(caller, found, ({ owner }) => owner === caller.id);
+  }),
 
   handle(ops.createSavedReport, async (needs, caller, input, call) => {
     if ((await SavedReports(needs.db).countDocuments({ owner: idOf(caller) })) >= MOST_REPORTS) {
@@ -52,13 +71,13 @@ export const savedReportHandlers: Handler<Needs>[] = [
     }
     // A mistake shows now, and not in next Monday's mail.
     await runReport(needs, caller, input.report, call);
-    return store(needs.db, caller, { _id: newId(), ...input });
+    return store(needs, caller, { _id: newId(), ...input, savedAt: new Date().toISOString() });
   }),
 
   handle(ops.updateSavedReport, async (needs, caller, { id, ...given }, call) => {
     const before = await getOwn(needs.db, caller, id);
     if (given.report) await runReport(needs, caller, given.report, call);
-    return store(needs.db, caller, { ...before, ...given });
+    return store(needs, caller, { ...before, ...given, ...(given.report && { savedAt: new Date().toISOString() }) });
   }),
 
   handle(ops.deleteSavedReport, async ({ db }, caller, { id }) => {

@@ -9,6 +9,8 @@ export interface StoredReport extends Omit<SavedReport, "id"> {
   owner: string;
   /** The owner's, when they last saved it. */
   timeZone: string;
+  /** When `report` was written, which says what its names mean. Release 0.1 did not note it. */
+  savedAt?: string;
 }
 
 export const SavedReports = defineModel<StoredReport>("savedReports", { _id: String }, { strict: false });

@@ -1,17 +1,19 @@
-import { loginOf, type Viewer } from "@lacewing/access";
+import { loginOf, presentHolders, type Viewer } from "@lacewing/access";
 import {
   type Caller,
   conflict,
+  events,
   invalid,
   notFound,
   ops,
   pageOf,
+  type QueryHolders,
   refused,
   type SavedSearchView,
   savedSearchNotices,
 } from "@lacewing/contracts";
-import { bindQuery, parseQuery, toSort } from "@lacewing/query";
-import { type Handler, handle, idOf, isDuplicateKey, newId } from "@lacewing/service";
+import { bindQuery, idsNamedIn, type Names, NamesSince, parseQuery, toSort, withCurrentNames } from "@lacewing/query";
+import { type Bus, forEachPaced, type Handler, handle, idOf, isDuplicateKey, newId, pacer } from "@lacewing/service";
 import { actorOf, type Needs } from "../../needs.ts";
 import { type SavedSearch, SavedSearches } from "./saved-search-model.ts";
 
@@ -19,9 +21,16 @@ const MOST_PER_PERSON = 200;
 
 const visibleTo = (caller: Caller) => ({ $or: [{ owner: idOf(caller) }, { group: { $in: caller.groups } }] });
 
-function present(viewer: Viewer, { _id, owner, name, q, columns, group, pinnedBy }: SavedSearch): SavedSearchView {
+/** Its query and columns, with today's names for what they meant when it was saved. */
+function asOfToday(names: Names, { q, columns, savedAt = "" }: SavedSearch): Pick<SavedSearch, "q" | "columns"> {
+  const since = new NamesSince(names, savedAt);
+  return { q: withCurrentNames(names, q, savedAt), columns: columns.map((column) => since.field(column)) };
+}
+
+function present(viewer: Viewer, search: SavedSearch): SavedSearchView {
+  const { _id, owner, name, group, pinnedBy } = search;
   return {
-    ...{ id: _id, name, q, columns, owner: loginOf(viewer, owner) },
+    ...{ id: _id, name, ...asOfToday(viewer, search), owner: loginOf(viewer, owner) },
     group: (group && viewer.directory.group(group)?.name) ?? null,
     pinned: pinnedBy.includes(idOf(viewer.caller)),
     editable: owner === viewer.caller.id,
@@ -58,7 +67,32 @@ async function announced({ bus }: Needs, write: Promise<unknown>, name = ""): Pr
   bus.nats.publish(savedSearchNotices);
 }
 
+/** A name that changes hands changes how the searches that use it are written. */
+export function announceRenamedSearches(bus: Bus): void {
+  const { productChanged, fieldChanged, optionChanged, personChanged, groupChanged } = events;
+  bus.watch([productChanged, fieldChanged, optionChanged, personChanged, groupChanged], () =>
+    bus.nats.publish(savedSearchNotices),
+  );
+}
+
+async function findSearchesNaming(needs: Needs, caller: Caller, { ids }: { ids: string[] }): Promise<QueryHolders> {
+  const names = { catalog: await needs.catalog(), directory: await needs.directory() };
+  const found: SavedSearch[] = [];
+  await forEachPaced(pacer(), (await SavedSearches(needs.db).find().lean()).values(), (search) => {
+    const { q, columns } = asOfToday(names, search);
+    const named = [...idsNamedIn(names, q), ...columns.map((column) => names.catalog.findField(column)?.id)];
+    if (ids.some((id) => named.includes(id))) found.push(search);
+  });
+  return presentHolders(
+    caller,
+    found,
+    ({ owner, group }) => owner === caller.id || caller.groups.includes(group ?? ""),
+  );
+}
+
 export const savedSearchHandlers: Handler<Needs>[] = [
+  handle(ops.findSearchesNaming, findSearchesNaming),
+
   handle(ops.listSavedSearches, async (needs, caller, { pinned, ...request }) => {
     const actor = await actorOf(needs, caller);
     const found = await SavedSearches(needs.db).find(visibleTo(caller)).lean();
@@ -76,16 +110,26 @@ export const savedSearchHandlers: Handler<Needs>[] = [
     if ((await SavedSearches(needs.db).countDocuments({ owner })) >= MOST_PER_PERSON) {
       throw invalid("tooManySavedSearches", { limit: MOST_PER_PERSON });
     }
-    const search = { _id: newId(), owner, ...given, group: groupIdOf(actor, group), pinnedBy: pinned ? [owner] : [] };
+    const savedAt = new Date().toISOString();
+    const search = {
+      _id: newId(),
+      owner,
+      savedAt,
+      ...given,
+      group: groupIdOf(actor, group),
+      pinnedBy: pinned ? [owner] : [],
+    };
     await announced(needs, SavedSearches(needs.db).insertMany([search], { lean: true }), search.name);
     return present(actor, search);
   }),
 
   handle(ops.updateSavedSearch, async (needs, caller, { search: id, group, ...given }) => {
     const actor = await actorOf(needs, caller);
-    await getSearch(needs, caller, id, true);
+    const before = await getSearch(needs, caller, id, true);
     if (given.q !== undefined) checkQuery(actor, given.q);
-    const changes = { ...given, ...(group !== undefined && { group: groupIdOf(actor, group) }) };
+    const namesAnything = given.q !== undefined || given.columns !== undefined;
+    const rewritten = namesAnything && { ...asOfToday(actor, before), savedAt: new Date().toISOString() };
+    const changes = { ...rewritten, ...given, ...(group !== undefined && { group: groupIdOf(actor, group) }) };
     await announced(needs, SavedSearches(needs.db).updateOne({ _id: id }, { $set: changes }), given.name);
     return present(actor, await getSearch(needs, caller, id, true));
   }),

@@ -7,6 +7,8 @@ export interface SavedSearch {
   /** As it was typed. Former names keep it working when a field or a value is renamed. */
   q: string;
   columns: string[];
+  /** When `q` and `columns` were written, which says what their names mean. Release 0.1 did not note it. */
+  savedAt?: string;
   /** The id of the group that it is shared with. */
   group: string | null;
   pinnedBy: string[];
@@ -18,6 +20,7 @@ export const SavedSearches = defineModel<SavedSearch>("savedSearches", {
   name: String,
   q: String,
   columns: [String],
+  savedAt: String,
   group: String,
   pinnedBy: [String],
 });
