@@ -9,7 +9,7 @@ export { hooksIn, stubOf } from "./pages/hooks.ts";
 export { compiledPage, fileNameOf, renderPage } from "./pages/render-page.ts";
 export { renderBudget } from "./render-budget.ts";
 export { type Skin, STANDARD_SKIN, shippedSkins, siteSkins, skinsOf } from "./skins.ts";
-export { type StoredTemplates, storedTemplates } from "./stored/stored-templates.ts";
+export { type StoredTemplates, storedTemplates, versionOfTemplate } from "./stored/stored-templates.ts";
 export { templateEditingHandlers } from "./stored/template-editing.ts";
 export * from "./tags/index.ts";
 export { createTemplates, type Fault, type Templates } from "./templates.ts";

@@ -1,6 +1,6 @@
 import type { BugView, Caller, Catalog, Field, Identity, TemplateKind } from "@lacewing/contracts";
-import { notFound, ops, pageOf, templateOperations } from "@lacewing/contracts";
-import type { Cached, Handler, Runtime } from "@lacewing/service";
+import { conflict, invalid, notFound, ops, pageOf, templateOperations } from "@lacewing/contracts";
+import type { Cached, Handler, Runtime, Transaction } from "@lacewing/service";
 import { handle } from "@lacewing/service";
 import { decodeText } from "@lacewing/service/boot";
 import type { Finder, TemplateFile } from "../lookup-path.ts";
@@ -9,10 +9,10 @@ import type { Vocabulary } from "../tags/check-tags.ts";
 import { compileTags } from "../tags/compile-tags.ts";
 import { fileTypeOf } from "../tags/file-types.ts";
 import type { ParsedTemplate } from "../tags/parse-tags.ts";
-import { parseTags } from "../tags/parse-tags.ts";
+import { isBlankTemplate, parseTags } from "../tags/parse-tags.ts";
 import type { Templates } from "../templates.ts";
 import type { Words } from "../words.ts";
-import type { StoredTemplates } from "./stored-templates.ts";
+import { type StoredTemplates, versionOfTemplate } from "./stored-templates.ts";
 
 interface Sources extends Runtime {
   templates: Templates;
@@ -31,6 +31,13 @@ interface Kind<Needs> {
     template: ParsedTemplate,
     bug: BugView,
   ): Promise<string>;
+  /** Has what uses a template use it under its new name. */
+  followRename?(
+    needs: Needs,
+    transaction: Transaction,
+    caller: Caller,
+    names: { from: string; to: string },
+  ): Promise<void>;
 }
 
 const originOf = ({ text, shipped }: TemplateFile) => (text !== undefined ? "stored" : shipped ? "shipped" : "file");
@@ -39,6 +46,7 @@ export function templateEditingHandlers<Needs extends Sources>({
   kind,
   vocabulary,
   preview,
+  followRename,
 }: Kind<Needs>): Handler<Needs>[] {
   const { listTemplates, getTemplate, saveTemplate, deleteTemplate, previewTemplate } = templateOperations[kind];
   const pathOf = ({ stored, templates }: Needs, { language }: Caller): Promise<Finder> =>
@@ -63,12 +71,36 @@ export function templateEditingHandlers<Needs extends Sources>({
       const path = await pathOf(needs, caller);
       const found = path.find(`${kind}/${name}`);
       if (!found) throw notFound("noSuchTemplate", { value: name, values: path.list(kind).join(", ") });
-      return { name, origin: originOf(found), text: decodeText(bytesOf(found)) } as const;
+      const text = decodeText(bytesOf(found));
+      const hidesFile = originOf(found) === "stored" && path.findAll(`${kind}/${name}`).length > 1;
+      return { name, origin: originOf(found), text, version: versionOfTemplate(text), hidesFile } as const;
     }),
 
-    handle(saveTemplate, async (needs, caller, { name, text }) => {
-      compileTags(parseTags(`${kind}/${name}`, text), await vocabularyFor(needs, caller));
-      await needs.stored.save(caller, name, text);
+    handle(saveTemplate, async (needs, caller, { name, text, formerName = name, version }) => {
+      const parsed = parseTags(`${kind}/${name}`, text);
+      if (isBlankTemplate(parsed)) throw invalid("templateBlank", { field: "text", file: parsed.file });
+      compileTags(parsed, await vocabularyFor(needs, caller));
+      const files = needs.templates.pathFor(caller.language);
+      await needs.stored.edit(caller, async (editor) => {
+        async function current(each: string): Promise<string | undefined> {
+          const file = files.find(`${kind}/${each}`);
+          return (await editor.read(each)) ?? (file && decodeText(bytesOf(file)));
+        }
+        const isRenamed = formerName !== name;
+        if ((isRenamed || version === null) && (await current(name)) !== undefined) {
+          throw conflict("templateExists", { field: "name", value: name });
+        }
+        if (version && version !== versionOfTemplate((await current(formerName)) ?? "")) {
+          throw conflict("templateChanged", { value: formerName });
+        }
+        if (isRenamed) {
+          if ((await editor.read(formerName)) === undefined)
+            throw notFound("noSuchStoredTemplate", { value: formerName });
+          await editor.rename(formerName, name);
+          await followRename?.(needs, editor, caller, { from: formerName, to: name });
+        }
+        await editor.write(name, text);
+      });
       return {};
     }),
 

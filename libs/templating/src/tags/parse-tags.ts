@@ -54,6 +54,15 @@ function parseParts(file: string, text: string, firstLine: number): Part[] {
   return [...parts, withCharacters(text.slice(done))].filter((part) => part !== "");
 }
 
+/** It has no tag, and no text that a reader would see. */
+export function isBlankTemplate({ sections }: ParsedTemplate): boolean {
+  return sections.every(({ parts }) => parts.every((part) => typeof part === "string" && isBlankText(part)));
+}
+
+export function isBlankText(text: string): boolean {
+  return !/[^\s\p{Cc}\p{Cf}]/u.test(text);
+}
+
 /** `saved` is decoded, with `\n` line ends. A mistake is a `Problem` that names the file and the line. */
 export function parseTags(file: string, saved: string): ParsedTemplate {
   const text = fileTypeOf(file).asWritten?.(saved) ?? saved;

@@ -5,6 +5,7 @@ import { compileTags, readerFor, templateEditingHandlers } from "@lacewing/templ
 import type { Needs } from "../needs.ts";
 import { fillTemplate, vocabularyOf } from "../writing/fill-templates.ts";
 import { newsTags, updateTags } from "../writing/news-tags.ts";
+import { renameInPicks } from "../writing/picked-templates.ts";
 import type { News } from "../writing/read-news.ts";
 import { readAll, withLists } from "../writing/read-news.ts";
 
@@ -12,6 +13,7 @@ import { readAll, withLists } from "../writing/read-news.ts";
 export const templateEditors: Handler<Needs>[] = templateEditingHandlers<Needs>({
   kind: "notifications",
   vocabulary: (fields, words) => vocabularyOf(newsTags(fields), words),
+  followRename: renameInPicks,
   async preview(needs, { caller, token }, parsed, { id, product }) {
     const { client } = needs.bus;
     const [reader, bug, history] = await Promise.all([

@@ -1,4 +1,4 @@
-import type { MessageValues, TagTemplate, Vocabulary, Words } from "@lacewing/templating";
+import { isBlankText, type MessageValues, type TagTemplate, type Vocabulary, type Words } from "@lacewing/templating";
 import { createMailParser } from "../mail-parser.ts";
 import type { MailTemplates } from "./find-templates.ts";
 import { toSubject, type Wording } from "./letter.ts";
@@ -68,5 +68,13 @@ export async function fillTemplates<Subject>(
   const fill = (template: TagTemplate): string => fillTemplate(template, tags, subject, messageValues);
   const html = templates.html && fill(templates.html);
   const text = templates.text ? fill(templates.text) : await textOf(html ?? "");
-  return { subject: toSubject(fill(templates.subject)), text, html };
+  const title = fill(templates.subject);
+  // Tags can come out empty, as in a body of nothing but the new comment. One part then stands in for the other.
+  const standIn =
+    [title, ...text.split("\n"), String(messageValues.key ?? "")].find((each) => !isBlankText(each)) ?? "";
+  return {
+    subject: toSubject(standIn),
+    text: isBlankText(text) ? standIn : text,
+    html: isBlankText(html ?? "") ? undefined : html,
+  };
 }

@@ -3,6 +3,7 @@ import type { Finder } from "@lacewing/templating";
 import {
   compileTags,
   fileTypeOf,
+  isBlankTemplate,
   plainText,
   readTags,
   type TagTemplate,
@@ -42,7 +43,9 @@ class PartFinder {
   private compile(file: TemplateFile): Usable | undefined {
     try {
       const type = this.part === "subject" ? plainText : fileTypeOf(file.path);
-      return { file, template: compileTags(readTags(file), this.vocabulary, type) };
+      const parsed = readTags(file);
+      if (isBlankTemplate(parsed)) throw invalid("templateBlank", { file: file.path });
+      return { file, template: compileTags(parsed, this.vocabulary, type) };
     } catch (error) {
       const reason = (error as NodeJS.ErrnoException).code ?? "";
       this.fallbacks.push(isProblem(error) ? error : invalid("templateUnreadable", { file: file.path, reason }));
