@@ -51,6 +51,8 @@ test("a choice field is made, ordered and merged", async () => {
   expect(await textOf(page, "[role=alert]")).toMatch(/cannot be deleted/);
   await fill(page, { "Merge into": "Chromium" });
   await press(page, "Merge");
+  expect(await textOf(page)).toContain("1 bug that you can see has “Chrome”, and gets “Chromium” instead.");
+  await press(page, "Merge");
   expect(await page.locator("tbody th").allInnerTexts()).toEqual(["Firefox", "Chromium"]);
   expect((await ok(customer.get(`/bugs/${bug.id}`))).fields).toEqual({ found_in_browser: "Chromium" });
 });
@@ -108,6 +110,8 @@ test("a rule is added, explained, moved and removed", async () => {
   expect(await explain()).toMatch(/^Allowed .*Developers and managers may change anything/);
   await inMain("P1 is for managers");
   await press(page, "Delete");
+  expect(await textOf(page)).toContain("This cannot be undone.");
+  await press(page, "Delete");
   expect(await textOf(page)).toContain("Developers and managers may change anything");
   expect(await textOf(page)).not.toContain("P1 is for managers");
 });
@@ -121,7 +125,7 @@ test("a person gets a role in one product and is disabled, and the audit log sho
   expect(await ok(admin.get("/users/olive"))).toMatchObject({ state: "disabled", productRoles: { WEB: "manager" } });
   await section("Audit log");
   expect(await textOf(page, "tbody tr")).toMatch(
-    /admin Person olive changed State: active → disabled · .*Web shop: manager/,
+    /admin changed the account olive\. “State” changed from Active to Disabled\. .*Web shop: Manager/,
   );
 });
 

@@ -1,11 +1,13 @@
 import type { Readable } from "node:stream";
-import { type ColumnTarget, columnTargets, invalid, ops } from "@lacewing/contracts";
+import { type ColumnTarget, columnTargets, invalid, listed, ops } from "@lacewing/contracts";
 import { importSummary } from "@lacewing/templating";
+import { confirmed, type Question } from "../pages/confirm.ts";
 import type { Page } from "../pages/page.ts";
 import { formPage, type PageRoute } from "../pages/page-router.ts";
 
 const PATH = "/admin/import";
 const NOTES_SHOWN = 100;
+const OPTIONS = ["encoding", "timeZone", "dateOrder", "product", "source"] as const;
 
 async function showImports(page: Page): Promise<void> {
   await page.render("admin/import/list", { imports: (await page.call(ops.listStagedImports, {})).items });
@@ -58,14 +60,35 @@ function labelOf({ words }: Page, target: ColumnTarget): string {
   return words.t([`imports.target.${target}`, `field.${target}`].find(words.has) ?? `input.${target}`);
 }
 
+/** The preview lists what an import will do. So it is asked about only where the form differs from what was previewed. */
+async function askToImport(page: Page): Promise<Question | null> {
+  const { form } = page;
+  const { name, options, result } = await page.call(ops.getStagedImport, { id: page.param("id") });
+  const targets = form.all("target");
+  const columns = form.all("column").filter((column, place) => {
+    return result?.columns.find((each) => each.name === column)?.target !== targets[place];
+  });
+  const others = OPTIONS.filter((option) => form.text(option).trim() !== (options[option] ?? ""));
+  const labelOfOption = (option: string): string =>
+    page.t(option === "dateOrder" ? "input.dateOrder" : `imports.option.${option}`);
+  const differing = [...columns, ...others.map(labelOfOption)];
+  if (differing.length === 0) return null;
+  return {
+    title: page.t("confirm.import", { name }),
+    action: page.t("admin.import.title"),
+    effects: [page.t("effect.notPreviewed", { names: listed(differing) })],
+    final: true,
+  };
+}
+
 async function run(page: Page): Promise<void> {
   const { form } = page;
+  const dryRun = form.text("action") !== "import";
+  if (!dryRun && !(await confirmed(page, () => askToImport(page)))) return;
   const targets = form.all("target");
   await page.call(ops.runStagedImport, {
-    ...Object.fromEntries(
-      ["encoding", "timeZone", "dateOrder", "product", "source"].map((name) => [name, form.optional(name)?.trim()]),
-    ),
-    ...{ id: page.param("id"), dryRun: form.text("action") !== "import" },
+    ...Object.fromEntries(OPTIONS.map((name) => [name, form.optional(name)?.trim()])),
+    ...{ id: page.param("id"), dryRun },
     unclear: form.has("allSame") ? "same" : undefined,
     same: form.all("same"),
     columns: form.all("column").map((name, place) => `${name}=${targets[place]}`),

@@ -1,10 +1,13 @@
 import type { TemplateKind } from "@lacewing/contracts";
-import { isProblem, notFound, templateKinds, templateOperations } from "@lacewing/contracts";
-import { fileTypeOf } from "@lacewing/templating";
+import { conflict, isProblem, notFound, templateKinds, templateOperations } from "@lacewing/contracts";
+import { fileTypeOf, versionOfTemplate } from "@lacewing/templating";
 import { sendFramed } from "../mail/send-framed.ts";
+import { confirmed } from "../pages/confirm.ts";
+import { drawnWith, ownChanges } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
 import type { PageRoute } from "../pages/page-router.ts";
 import { formPage, get, post } from "../pages/page-router.ts";
+import { askToDeleteTemplate, askToSaveTemplate, type Template } from "./template-questions.ts";
 
 const PATH = "/admin/templates";
 const kinds = Object.keys(templateKinds) as TemplateKind[];
@@ -23,25 +26,63 @@ async function showTemplates(page: Page): Promise<void> {
   await page.render("admin/templates/list", { folders: await Promise.all(folders) });
 }
 
+async function findTemplate(page: Page, name: string): Promise<Template | null> {
+  return page.call(operationsOf(page).getTemplate, { name }).catch((error: unknown) => {
+    if (isProblem(error, 404)) return null;
+    throw error;
+  });
+}
+
 async function showEditor(page: Page): Promise<void> {
   const { listTemplates, getTemplate } = operationsOf(page);
   const name = page.query("name");
-  const [{ tags, lists }, template] = await Promise.all([
-    page.call(listTemplates, {}),
-    name ? page.call(getTemplate, { name }) : null,
-  ]);
-  await page.render("admin/templates/edit", { kind: page.param("kind"), template, tags, lists });
+  // A refused form is shown again even if its template has been deleted meanwhile.
+  const opened = name && (page.problem ? findTemplate(page, name) : page.call(getTemplate, { name }));
+  const [{ tags, lists }, template] = await Promise.all([page.call(listTemplates, {}), opened || null]);
+  const carried = drawnWith(page, template && { version: template.version });
+  await page.render("admin/templates/edit", { kind: page.param("kind"), template, tags, lists, carried });
+}
+
+async function remove(page: Page): Promise<void> {
+  const { getTemplate, deleteTemplate } = operationsOf(page);
+  const name = page.query("name") ?? "";
+  if (!(await confirmed(page, async () => askToDeleteTemplate(page, await page.call(getTemplate, { name }))))) return;
+  await page.call(deleteTemplate, { name });
+  page.redirect(PATH, { done: "deleted" });
+}
+
+/** The template that a form edits, as it is now. A script's post takes the place of a file by naming it. */
+async function editedTemplate(page: Page, name: string): Promise<Template | null> {
+  const opened = page.query("name");
+  if (opened) return findTemplate(page, opened);
+  const namesake = page.form.has("formId") ? null : await findTemplate(page, name);
+  return namesake?.origin === "stored" ? null : namesake;
 }
 
 async function save(page: Page): Promise<void> {
   const { form } = page;
-  const { saveTemplate, deleteTemplate } = operationsOf(page);
-  if (form.text("action") === "delete") {
-    await page.call(deleteTemplate, { name: page.query("name") ?? "" });
-    return page.redirect(PATH, { done: "deleted" });
-  }
+  if (form.text("action") === "delete") return remove(page);
   const name = form.text("name").trim();
-  await page.call(saveTemplate, { name, text: form.text("text") });
+  const template = await editedTemplate(page, name);
+  const differsFromDrawn = (version: string): boolean => "version" in ownChanges(page, { version }, undefined);
+  const isEdited = differsFromDrawn(versionOfTemplate(form.text("text")));
+  const text = isEdited || !template ? form.text("text") : template.text;
+  if (template) {
+    const isOutdated = form.has("drawnWith") && differsFromDrawn(template.version);
+    const overwrites = isOutdated && versionOfTemplate(text) !== template.version;
+    if (template.name !== name && (await findTemplate(page, name))) {
+      throw conflict("templateExists", { field: "name", value: name });
+    }
+    if (!(await confirmed(page, () => askToSaveTemplate(page, template, { name, overwrites })))) return;
+  }
+  // A file cannot be renamed from here, so under another name it is a new template.
+  const basis = template && (template.origin === "stored" || template.name === name) ? template : null;
+  await page.call(operationsOf(page).saveTemplate, {
+    name,
+    text,
+    formerName: basis?.name,
+    version: basis?.version ?? null,
+  });
   page.redirect(page.request.path, { name, done: "saved" });
 }
 

@@ -2,7 +2,9 @@ import { customFieldTypes, type Field, type FieldView, hasOptions, type InputOf,
 import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, type PageRoute } from "../../pages/page-router.ts";
+import { catalogChangeConfirmed, toSave } from "../effects.ts";
 import { requireSection } from "../sections.ts";
+import { sentMove } from "./moves.ts";
 import { submitValues, valueList, valueListPath } from "./value-lists.ts";
 
 const pathOf = ({ name }: Pick<Field, "name">): string => `/admin/fields/${encodeURIComponent(name)}`;
@@ -23,15 +25,21 @@ async function showFields(page: Page): Promise<void> {
 }
 
 async function moveField(page: Page): Promise<void> {
-  const [field = "", position] = page.form.text("move").split(" ");
-  await page.call(ops.updateField, { field, position: Number(position) });
+  const { items } = await page.call(ops.listFields, {});
+  const { id: field, position } = sentMove(
+    page.form,
+    items.flatMap(({ custom, name }) => (custom ? name : [])),
+  );
+  await page.call(ops.updateField, { field, position });
   page.redirect("/admin/fields");
 }
 
 async function showField(page: Page, field: FieldView | null): Promise<void> {
   const catalog = await page.gateway.catalog();
+  // Without the retired field that it depends on, the form would say, and save, that it is always shown.
+  const isOffered = ({ name, retired }: Field): boolean => !retired || name === field?.shownWhen?.field;
   const conditions = catalog.fields.filter(
-    (each) => each.id !== field?.id && !each.retired && ["choice", "multiChoice", "boolean"].includes(each.type),
+    (each) => each.id !== field?.id && isOffered(each) && ["choice", "multiChoice", "boolean"].includes(each.type),
   );
   const stored = field && catalog.field(field.id);
   const listed = stored && hasOptions(stored) && !stored.perProduct;
@@ -79,7 +87,13 @@ async function createField(page: Page): Promise<void> {
   const type = form.text("type") as (typeof customFieldTypes)[number];
   const values = type === "choice" || type === "multiChoice" ? form.list("values") : [];
   const given = { label: form.optional("label"), required: form.has("required"), type, values };
-  page.redirect(pathOf(await page.call(ops.createField, { ...given, ...customDetailsOf(page) })), { done: "created" });
+  const input = { ...given, ...customDetailsOf(page) };
+  const wording = {
+    title: page.t("confirm.add", { name: input.label ?? input.name }),
+    action: page.t("fields.create"),
+  };
+  if (!(await catalogChangeConfirmed(page, wording, "createField", input))) return;
+  page.redirect(pathOf(await page.call(ops.createField, input)), { done: "created" });
 }
 
 async function saveField(page: Page): Promise<void> {
@@ -91,8 +105,10 @@ async function saveField(page: Page): Promise<void> {
     required: form.has("required"),
     ...(form.has("name") && { ...customDetailsOf(page), retired: form.has("retired") }),
   };
-  const changes = ownChanges(page, sent, await page.call(ops.getField, { field }));
-  const saved = await page.call(ops.updateField, { ...changes, field });
+  const current = await page.call(ops.getField, { field });
+  const input = { ...ownChanges(page, sent, current), field };
+  if (!(await catalogChangeConfirmed(page, toSave(page, page.words.label(current)), "updateField", input))) return;
+  const saved = await page.call(ops.updateField, input);
   page.redirect(pathOf(saved), { done: "saved" });
 }
 

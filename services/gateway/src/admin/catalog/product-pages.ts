@@ -3,7 +3,8 @@ import { type InputOf, notFound, ops, type Product, type ProductView, refused } 
 import { entryFormsOf } from "../../bugs/entry-forms.ts";
 import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
-import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
+import { formPage, get, type PageRoute, type Show } from "../../pages/page-router.ts";
+import { catalogChangeConfirmed, toSave } from "../effects.ts";
 import { requireSection } from "../sections.ts";
 import { submitValues, valueList } from "./value-lists.ts";
 
@@ -14,9 +15,14 @@ async function showProducts(page: Page): Promise<void> {
   await page.render("admin/products/list", { products, canConfigure: hasRight(page.caller, "settings") });
 }
 
+/** Also for `/admin/products/NEW`, which is served by a route without the parameter. */
+function keyInAddress({ request }: Page): string {
+  return String(request.params.product ?? request.path.split("/")[3]);
+}
+
 async function getProduct(page: Page): Promise<ProductView> {
   requireSection(page, "products");
-  const product = await page.call(ops.getProduct, { product: page.param("product") });
+  const product = await page.call(ops.getProduct, { product: keyInAddress(page) });
   if (!canEditComponents(page.caller, product.id)) throw refused("rightNeeded", { right: "components" });
   return product;
 }
@@ -56,8 +62,10 @@ async function createProduct(page: Page): Promise<void> {
 
 async function saveProduct(page: Page): Promise<void> {
   const states = { openForBugs: page.form.has("openForBugs"), readOnly: page.form.has("readOnly") };
-  const changes = ownChanges(page, { ...detailsOf(page), ...states }, await getProduct(page));
-  const { key } = await page.call(ops.updateProduct, { ...changes, product: page.param("product") });
+  const product = await getProduct(page);
+  const input = { ...ownChanges(page, { ...detailsOf(page), ...states }, product), product: product.key };
+  if (!(await catalogChangeConfirmed(page, toSave(page, product.name), "updateProduct", input))) return;
+  const { key } = await page.call(ops.updateProduct, input);
   page.redirect(`/admin/products/${key}`, { done: "saved" });
 }
 
@@ -68,9 +76,26 @@ async function showValues(page: Page): Promise<void> {
   await page.render("admin/products/values", { product, list, canConfigure: hasRight(page.caller, "settings") });
 }
 
+async function showProduct(page: Page): Promise<void> {
+  await showForm(page, await getProduct(page));
+}
+
+/** Routes ignore letter case. Keys are in capitals, so `NEW` is the product of that key if there is one. */
+function unlessProductNew(forNew: Show, forProduct: Show): Show {
+  return async (page) => {
+    const key = keyInAddress(page);
+    const product = (await page.gateway.catalog()).products.find((each) => each.key === key);
+    await (product && canEditComponents(page.caller, product.id) ? forProduct : forNew)(page);
+  };
+}
+
 export const productPages: PageRoute[] = [
   get("/admin/products", showProducts),
-  ...formPage("/admin/products/new", (page) => showForm(page, null), createProduct),
-  ...formPage("/admin/products/:product", async (page) => showForm(page, await getProduct(page)), saveProduct),
+  ...formPage(
+    "/admin/products/new",
+    unlessProductNew((page) => showForm(page, null), showProduct),
+    unlessProductNew(createProduct, saveProduct),
+  ),
+  ...formPage("/admin/products/:product", showProduct, saveProduct),
   ...formPage("/admin/products/:product/:field", showValues, submitValues),
 ];

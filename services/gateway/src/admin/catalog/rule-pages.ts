@@ -9,10 +9,13 @@ import {
   roles,
   ruleActions,
 } from "@lacewing/contracts";
+import { confirmed } from "../../pages/confirm.ts";
 import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
+import { toDelete } from "../effects.ts";
 import { requireSection } from "../sections.ts";
+import { sentMove } from "./moves.ts";
 
 type Choice = { value: string; text: string };
 
@@ -49,8 +52,14 @@ async function showRules(page: Page): Promise<void> {
 }
 
 async function moveRule(page: Page): Promise<void> {
-  const [id = "", position] = page.form.text("move").split(" ");
-  await page.call(ops.updateRule, { id, position: Number(position) });
+  const { items } = await page.call(ops.listRules, {});
+  await page.call(
+    ops.updateRule,
+    sentMove(
+      page.form,
+      items.map(({ id }) => id),
+    ),
+  );
   page.redirect("/admin/rules");
 }
 
@@ -83,7 +92,11 @@ async function showRule(page: Page): Promise<void> {
 async function saveRule(page: Page): Promise<void> {
   const { form } = page;
   const id = page.param("id");
+  const current = (await page.call(ops.listRules, {})).items.find((rule) => rule.id === id);
   if (form.text("action") === "delete") {
+    if (!current) throw notFound("noSuchRule");
+    const effects = [page.t("effect.ruleGoes", { effect: current.effect })];
+    if (!(await confirmed(page, () => ({ ...toDelete(page, current.name), effects, final: true })))) return;
     await page.call(ops.deleteRule, { id });
     return page.redirect("/admin/rules", { done: "deleted" });
   }
@@ -97,7 +110,6 @@ async function saveRule(page: Page): Promise<void> {
     await page.call(ops.createRule, input);
     return page.redirect("/admin/rules", { done: "ruleCreated" });
   }
-  const current = (await page.call(ops.listRules, {})).items.find((rule) => rule.id === id);
   await page.call(ops.updateRule, { ...ownChanges(page, input, current), id });
   page.redirect("/admin/rules", { done: "saved" });
 }

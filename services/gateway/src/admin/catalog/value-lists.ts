@@ -2,6 +2,8 @@ import { type Field, ops } from "@lacewing/contracts";
 import type { ViewData } from "@lacewing/templating";
 import { Display } from "../../fields/display.ts";
 import type { Page } from "../../pages/page.ts";
+import { catalogChangeConfirmed } from "../effects.ts";
+import { sentMove } from "./moves.ts";
 
 /** The page on which a field's values are listed. */
 export function valueListPath(field: Pick<Field, "name">, product: string | null): string {
@@ -25,16 +27,23 @@ export async function valueList(page: Page, name: string, product?: string): Pro
   return { field: field.name, label: page.words.label(field), product: product ?? null, values };
 }
 
-/** Adds a value, or moves one: a `move` button holds the value's id and its new position. */
+/** Adds a value, or moves one. */
 export async function submitValues(page: Page): Promise<void> {
   const { form, request } = page;
   const scope = { field: form.text("field"), product: form.optional("product") };
   if (form.has("move")) {
-    const [value = "", position] = form.text("move").split(" ");
-    await page.call(ops.updateOption, { ...scope, value, position: Number(position) });
+    const { items } = await page.call(ops.listOptions, scope);
+    const { id: value, position } = sentMove(
+      form,
+      items.map(({ id }) => id),
+    );
+    await page.call(ops.updateOption, { ...scope, value, position });
     return page.redirect(request.path, {}, `value-${value}`);
   }
   const kind = form.has("open") ? { open: form.text("open") === "true" } : {};
-  await page.call(ops.createOption, { ...scope, name: form.text("name"), ...kind });
+  const input = { ...scope, name: form.text("name"), ...kind };
+  const wording = { title: page.t("confirm.add", { name: input.name }), action: page.t("action.add") };
+  if (!(await catalogChangeConfirmed(page, wording, "createOption", input))) return;
+  await page.call(ops.createOption, input);
   page.redirect(request.path, { done: "created" });
 }

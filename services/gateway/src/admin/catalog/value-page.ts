@@ -3,6 +3,7 @@ import { type Field, type InputOf, notFound, ops } from "@lacewing/contracts";
 import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, type PageRoute } from "../../pages/page-router.ts";
+import { catalogChangeConfirmed, toDelete, toSave } from "../effects.ts";
 import { valueListPath } from "./value-lists.ts";
 
 async function locate(
@@ -49,11 +50,17 @@ async function saveValue(page: Page): Promise<void> {
   const { form } = page;
   const { field, named } = await locate(page);
   const back = (done: string): void => page.redirect(valueListPath(field, named.product ?? null), { done });
+  const value = await page.call(ops.getOption, named);
   if (form.text("form") === "merge") {
-    await page.call(ops.mergeOption, { ...named, into: form.text("into") });
+    const merge = { ...named, into: form.text("into") };
+    const heir = (await page.gateway.catalog()).option(merge.into)?.name ?? merge.into;
+    const wording = { title: page.t("confirm.merge", { name: value.name, heir }), action: page.t("values.merge") };
+    if (!(await catalogChangeConfirmed(page, wording, "mergeOption", merge))) return;
+    await page.call(ops.mergeOption, merge);
     return back("merged");
   }
   if (form.text("form") === "delete") {
+    if (!(await catalogChangeConfirmed(page, toDelete(page, value.name), "deleteOption", named))) return;
     await page.call(ops.deleteOption, named);
     return back("deleted");
   }
@@ -64,7 +71,9 @@ async function saveValue(page: Page): Promise<void> {
     isDefault: form.has("isDefault"),
     retired: form.has("retired"),
   };
-  await page.call(ops.updateOption, { ...ownChanges(page, sent, await page.call(ops.getOption, named)), ...named });
+  const input = { ...ownChanges(page, sent, value), ...named };
+  if (!(await catalogChangeConfirmed(page, toSave(page, value.name), "updateOption", input))) return;
+  await page.call(ops.updateOption, input);
   back("saved");
 }
 

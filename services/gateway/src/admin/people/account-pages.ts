@@ -1,9 +1,11 @@
 import { ops, type UserView } from "@lacewing/contracts";
 import { personChip } from "../../fields/person-chip.ts";
+import { confirmed } from "../../pages/confirm.ts";
 import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
 import { requireSection } from "../sections.ts";
+import { askToSavePerson } from "./person-questions.ts";
 import { roleChoices, sentRoles } from "./role-inputs.ts";
 
 async function showPeople(page: Page): Promise<void> {
@@ -49,10 +51,12 @@ async function savePerson(page: Page): Promise<void> {
   const { form } = page;
   const user = page.param("id");
   const sent = { ...accountOf(page), email: form.optional("email"), disabled: form.has("disabled") };
-  const changes = ownChanges(page, sent, await page.call(ops.getUser, { user }));
+  const person = await page.call(ops.getUser, { user });
+  const changes = ownChanges(page, sent, person);
+  if (!(await confirmed(page, () => askToSavePerson(page, person, changes)))) return;
   const { id } = await page.call(ops.updateUser, { ...changes, user });
   const inviting = form.text("action") === "invite";
-  if (inviting) await page.call(ops.inviteUser, { user });
+  if (inviting) await page.call(ops.inviteUser, { user: id });
   page.redirect(`/admin/people/${id}`, { done: inviting ? "invited" : "saved" });
 }
 

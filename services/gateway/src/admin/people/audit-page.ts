@@ -1,28 +1,14 @@
-import { configurationChange, type EventType, events, isProblem, isUnset, ops } from "@lacewing/contracts";
+import { configurationChange, type EventType, events, isProblem, ops } from "@lacewing/contracts";
 import { Display } from "../../fields/display.ts";
 import type { Page } from "../../pages/page.ts";
+import { AuditSentences } from "./audit-sentences.ts";
 
 const kinds = Object.values<EventType>(events).flatMap(({ data, type }) =>
   data === configurationChange ? (type.split(".")[2] ?? []) : [],
 );
 
-/** A stored value in words: ids as the names that they have now, and lists and maps with commas. */
-function textOf(display: Display, value: unknown): string {
-  const { catalog, directory, page } = display;
-  if (isUnset(value)) return "";
-  if (typeof value === "boolean") return page.t(value ? "value.yes" : "value.no");
-  if (Array.isArray(value)) return value.map((item) => textOf(display, item)).join(", ");
-  if (typeof value === "object") {
-    const parts = Object.entries(value ?? {}).map(
-      ([name, part]) => `${textOf(display, name)}: ${textOf(display, part)}`,
-    );
-    return parts.join(" ");
-  }
-  const id = String(value);
-  const named =
-    catalog.option(id) ?? catalog.product(id) ?? catalog.field(id) ?? directory.person(id) ?? directory.group(id);
-  return named?.name ?? id;
-}
+/** Who the `lacewing` command acts as. */
+const OPERATOR = "operator";
 
 export async function showAudit(page: Page): Promise<void> {
   const filter = { actor: page.query("actor")?.trim() || undefined, kind: page.query("kind") || undefined };
@@ -34,14 +20,22 @@ export async function showAudit(page: Page): Promise<void> {
       return { items: [], next: null };
     }),
   ]);
-  const entries = items.map((entry) => ({
-    ...entry,
-    actor: entry.actor && display.person(entry.actor),
-    changes: entry.changes
-      .filter(({ from, to }) => from !== null || to !== false)
-      .map(({ field, from, to }) => ({ field, from: textOf(display, from), to: textOf(display, to) }))
-      .filter(({ field, from, to }) => field === "password" || from !== to),
-  }));
+  const sentences = new AuditSentences(display, items);
+  const entries = items.map((entry) => {
+    const actor = entry.actor ? display.person(entry.actor) : null;
+    const isCommand = entry.actor === OPERATOR && !display.directory.findPerson(OPERATOR);
+    const actorName = isCommand ? page.t("audit.operator") : (actor?.name ?? page.words.terms.siteName ?? "");
+    return {
+      ...entry,
+      actor,
+      sentence: sentences.sentence(entry, actorName),
+      details: sentences.details(entry),
+      changes: entry.changes
+        .filter(({ from, to }) => from !== null || to !== false)
+        .map(({ field, from, to }) => ({ field, from: sentences.textOf(field, from), to: sentences.textOf(field, to) }))
+        .filter(({ field, from, to }) => field === "password" || from !== to),
+    };
+  });
   const older = next && page.url("/admin/audit", { ...filter, cursor: next });
   await page.render("admin/audit", { entries, filter, kinds: [...new Set(kinds)], older });
 }

@@ -1,10 +1,12 @@
 import { hasRight } from "@lacewing/access";
-import { type GroupView, type InputOf, ops, type SiteRight, siteRights } from "@lacewing/contracts";
+import { type GroupView, type InputOf, notFound, ops, type SiteRight, siteRights } from "@lacewing/contracts";
 import { personChip } from "../../fields/person-chip.ts";
+import { confirmed } from "../../pages/confirm.ts";
 import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
 import { requireSection } from "../sections.ts";
+import { askToDeleteGroup, askToRemoveMember, askToSaveGroup } from "./group-questions.ts";
 import { roleChoices, sentRoles } from "./role-inputs.ts";
 
 async function showGroups(page: Page): Promise<void> {
@@ -44,21 +46,35 @@ async function createGroup(page: Page): Promise<void> {
   page.redirect(`/admin/groups/${id}`, { done: "created" });
 }
 
+/** A mistyped name refuses the form before anyone is added. */
+async function addMembers(page: Page, group: string): Promise<void> {
+  const users = page.form.list("user", /[\s,]/);
+  const directory = await page.gateway.directory();
+  const unknown = users.find((user) => !directory.findPerson(user) && !directory.person(user));
+  if (unknown) throw notFound("noSuchPerson", { field: "user", value: unknown });
+  for (const user of users) await page.call(ops.addMember, { group, user });
+}
+
 async function saveGroup(page: Page): Promise<void> {
   const { form } = page;
-  const group = page.param("id");
+  const current = await page.call(ops.getGroup, { group: page.param("id") });
+  const group = current.id;
   if (form.text("action") === "delete") {
+    if (!(await confirmed(page, () => askToDeleteGroup(page, current)))) return;
     await page.call(ops.deleteGroup, { group });
     return page.redirect("/admin/groups", { done: "deleted" });
   }
-  if (form.has("remove")) await page.call(ops.removeMember, { group, user: form.text("remove") });
-  else if (form.has("user"))
-    for (const user of form.list("user", /[\s,]/)) await page.call(ops.addMember, { group, user });
-  else
-    await page.call(ops.updateGroup, {
-      ...ownChanges(page, detailsOf(page), await page.call(ops.getGroup, { group })),
-      group,
-    });
+  if (form.has("remove")) {
+    const user = form.text("remove");
+    if (!(await confirmed(page, () => askToRemoveMember(page, current, user)))) return;
+    await page.call(ops.removeMember, { group, user });
+  } else if (form.has("user")) {
+    await addMembers(page, group);
+  } else {
+    const changes = ownChanges(page, detailsOf(page), current);
+    if (!(await confirmed(page, () => askToSaveGroup(page, current, changes)))) return;
+    await page.call(ops.updateGroup, { ...changes, group });
+  }
   page.redirect(page.request.path, { done: "saved" });
 }
 

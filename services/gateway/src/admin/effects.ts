@@ -1,0 +1,40 @@
+import { type CatalogChange, type Effect, effectsOnQueries, type InputOf, ops } from "@lacewing/contracts";
+import { confirmed, type Question } from "../pages/confirm.ts";
+import type { Page } from "../pages/page.ts";
+
+/** In the person's words, which name a field by its label. */
+export async function describeEffects(page: Page, effects: Effect[]): Promise<string[]> {
+  const catalog = await page.gateway.catalog();
+  return effects.map(({ code, parameters }) => {
+    const field = catalog.findField(String(parameters.field ?? ""));
+    return page.t(`effect.${code}`, { ...parameters, ...(field && { field: page.words.label(field) }) });
+  });
+}
+
+/** For a person or group that is renamed: the saved searches, reports and webhooks that will use the new name. */
+export function renamedQueries(page: Page, id: string): Promise<Effect[]> {
+  return effectsOnQueries((op, input) => page.call(op, input), [id], "kept");
+}
+
+type Wording = Pick<Question, "title" | "action">;
+
+export function toSave({ words }: Page, name: string): Wording {
+  return { title: words.t("confirm.save", { name }), action: words.t("action.save") };
+}
+
+export function toDelete({ words }: Page, name: string): Wording {
+  return { title: words.t("confirm.delete", { name }), action: words.t("action.delete") };
+}
+
+/** Whether to make a change of the catalog. If it has effects, the person is first asked: see `confirmed`. */
+export function catalogChangeConfirmed<Name extends CatalogChange>(
+  page: Page,
+  wording: Wording,
+  operation: Name,
+  input: InputOf<(typeof ops)[Name]>,
+): Promise<boolean> {
+  return confirmed(page, async () => {
+    const { final, effects } = await page.call(ops.listEffects, { operation, input });
+    return { ...wording, final, effects: await describeEffects(page, effects) };
+  });
+}
