@@ -3,8 +3,8 @@ import { vi } from "vitest";
 import { ok, startTracker } from "./tracker.ts";
 
 /** A site on which every page has something to show. */
-export async function furnishSite() {
-  const { site, admin, customer, developer, file } = await startTracker({ services: serviceNames });
+export async function furnishSite(options = {}) {
+  const { site, admin, customer, developer, file } = await startTracker({ services: serviceNames, ...options });
   await ok(admin.patch("/products/WEB", { voting: true }));
   await ok(admin.post("/products", { key: "APP", name: "App" }));
   const milestone = await ok(

@@ -1,0 +1,159 @@
+// Every form of every page is filled in and sent, with and without scripts, and is refused in each way that it can be.
+import { conflict, invalid, notFound, refused, unavailable } from "@lacewing/contracts";
+import { beforeAll, describe, expect, test, vi } from "vitest";
+import { allPages } from "../../services/gateway/src/pages/all-pages.ts";
+import { startBrowsing } from "../browser/browsing.ts";
+import {
+  answerQuestion,
+  findForms,
+  furnishForms,
+  inPage,
+  interceptCalls,
+  isChange,
+  placeOf,
+  pressButton,
+} from "./form-walk.ts";
+
+const NOT_WALKED = {
+  "take no input, and need a failure to be shown": ["/admin/events/:service/:id/retry", "/admin/mail/:id/retry"],
+  "are sent by scripts or by another server": ["/preview", "/similar-bugs", "/logout/:provider"],
+  "need a site in another state": ["/setup", "/admin/sign-in/untie"],
+  "take nothing but a password, or nothing": ["/new-password", "/recovery", "/unsubscribe"],
+  "are a site's own": ["/extensions/:extension{/*path}"],
+};
+
+const FILE = { name: "chosen-file.csv", mimeType: "text/csv", buffer: Buffer.from("ID,Summary\n1,One\n") };
+
+let site, admin, visit, forms;
+let problemFor = () => undefined;
+
+beforeAll(async () => {
+  const furnished = await furnishForms();
+  ({ site, admin } = furnished);
+  visit = await startBrowsing(site);
+  forms = [
+    ...(await findForms(await visit(admin), site, furnished.ofPerson)).map((form) => ({ ...form, signedIn: true })),
+    ...(await findForms(await visit(null), site, furnished.ofVisitor)),
+  ];
+  interceptCalls(vi, (op) => problemFor(op));
+}, 300_000);
+
+const refusing = (problem) => (op) => isChange(op) && problem;
+const byRule = refusing(refused("administratorsOnly"));
+
+/** `comesBack` is whether the form itself has to be shown again. Else the error page may keep what it held. */
+const refusals = {
+  "bad input": { comesBack: true, problemFor: refusing(invalid("required", { field: "name" })) },
+  "a conflict": { comesBack: true, problemFor: refusing(conflict("editedMeanwhile")) },
+  "a form that is out of date": {
+    comesBack: true,
+    before: (page) =>
+      page.evaluate(() => {
+        for (const token of document.querySelectorAll("[name=csrf]")) token.value = "out.dated";
+      }),
+  },
+  "a page that has gone": { problemFor: () => notFound("noSuchPage") },
+  "services that are down": { problemFor: () => unavailable("serviceUnavailable", { service: "bugs" }) },
+  "a session that has ended": { needsSession: true, before: (page) => page.context().clearCookies() },
+};
+
+const squeezed = (values = []) =>
+  values
+    .join(" ")
+    .replace(/[\s,]+/g, " ")
+    .trim();
+
+/** The names of the inputs whose content the page no longer has. */
+async function lostInputs(page, form, typed, { comesBack }) {
+  const place = await placeOf(page, form.name);
+  const isErrorPage =
+    (await page.locator("#unsent, #resend").count()) > 0 && (await page.locator("main .empty").count()) > 0;
+  const box = (await page.locator("#unsent").count()) > 0 ? await page.inputValue("#unsent") : "";
+  if (place >= 0 && !isErrorPage) {
+    const held = await inPage(page, "read", place);
+    const lost = Object.keys(typed).filter((name) => squeezed(held[name]) !== squeezed(typed[name]));
+    return box ? [...lost, `a needless box: ${box}`] : lost;
+  }
+  if (comesBack) return ["the whole form"];
+  const texts = Object.entries(typed).filter(([, values]) => /typed/i.test(values.join()));
+  const notShown = texts.filter(([, values]) => !values.every((value) => box.includes(value)));
+  // A form with a password cannot be sent again without it.
+  if (form.inputs.some(({ type }) => type === "password")) return notShown.map(([name]) => name);
+  const carried = await page.evaluate(() => [...new FormData(document.querySelector("#resend") ?? undefined)]);
+  const carriedAs = (wanted) => carried.filter(([name]) => name === wanted).map(([, value]) => value);
+  const notCarried = Object.entries(typed).filter(([name, values]) => squeezed(carriedAs(name)) !== squeezed(values));
+  return [...notShown, ...notCarried].map(([name]) => name);
+}
+
+/** Sends a form with every input changed, and says what is wrong with the answer. */
+async function faultsOf(page, form, refusal, button = 0) {
+  await page.goto(site.url + form.address);
+  // Another product has other inputs, which the tests of moving a bug are about.
+  await inPage(page, "fill", form.place, { except: form.address.startsWith("/bugs/WEB") ? ["product"] : [] });
+  const hasFile = form.inputs.some(({ type }) => type === "file");
+  if (hasFile) await page.locator("main [type=file]").first().setInputFiles(FILE);
+  const typed = await inPage(page, "read", form.place);
+  await refusal.before?.(page);
+  problemFor = refusal.problemFor ?? byRule;
+  await pressButton(page, form.place, button);
+  await answerQuestion(page);
+  problemFor = () => undefined;
+
+  const html = await page.content();
+  const faults = await lostInputs(page, form, typed, refusal);
+  if (hasFile && !html.includes(FILE.name)) faults.push("its file is not named");
+  if (html.includes("secret typed")) faults.push("a password is in the page");
+  if (button === 0 && (await page.locator("[role=alert]").count()) === 0) faults.push("no reason is given");
+  return faults;
+}
+
+test("every route that takes a form has one in the sweep, and each form has an id", () => {
+  const paths = forms.flatMap(({ buttons }) => buttons.map(({ path }) => path));
+  const isReached = (route) => paths.some((path) => new RegExp(`^${route.replace(/:\w+/g, "[^/]+")}$`).test(path));
+  const routes = allPages.filter(({ method }) => method === "post").map(({ path }) => path);
+  expect(routes.filter((route) => route.includes("{") || !isReached(route)).sort()).toEqual(
+    Object.values(NOT_WALKED).flat().sort(),
+  );
+  expect(forms.filter(({ hasId }) => !hasId)).toEqual([]);
+});
+
+describe.each([true, false])("with scripts: %s", (javaScriptEnabled) => {
+  let ofPerson, ofVisitor, cookies;
+
+  beforeAll(async () => {
+    ofPerson = await visit(admin, { javaScriptEnabled });
+    ofVisitor = await visit(null, { javaScriptEnabled });
+    cookies = await ofPerson.context().cookies();
+    ofPerson.on("dialog", (dialog) => dialog.accept());
+  });
+
+  async function check(form, refusal, button) {
+    await ofPerson.context().addCookies(cookies);
+    const page = form.signedIn ? ofPerson : ofVisitor;
+    const faults = await faultsOf(page, form, refusal, button);
+    expect
+      .soft(faults, `${form.name} on ${form.address}, button ${JSON.stringify(form.buttons[button ?? 0])}`)
+      .toEqual([]);
+    await page.evaluate(() => localStorage.clear());
+  }
+
+  test.each(Object.keys(refusals))("no form loses anything to %s", { timeout: 600_000 }, async (kind) => {
+    const refusal = refusals[kind];
+    const walked = forms.filter(({ inputs, signedIn }) => inputs.length > 0 && (signedIn || !refusal.needsSession));
+    expect(walked.length).toBeGreaterThan(35);
+    for (const form of walked) await check(form, refusal);
+  });
+
+  test("nor to a refusal of any other of its buttons", { timeout: 600_000 }, async () => {
+    let pressed = 0;
+    for (const form of forms.filter(({ inputs }) => inputs.length > 0)) {
+      const kinds = form.buttons.map(({ name, value, path }) => `${path} ${name} ${name === "action" ? value : ""}`);
+      for (const [button, kind] of kinds.entries()) {
+        if (button === 0 || kinds.indexOf(kind) !== button) continue;
+        await check(form, { comesBack: true }, button);
+        pressed++;
+      }
+    }
+    expect(pressed).toBeGreaterThan(15);
+  });
+});
