@@ -135,6 +135,15 @@ describe.each(withAndWithoutScripts)("%s", (_, scripts) => {
     expect(await read()).toMatchObject({ ...saved, duplicateOf: null });
   });
 
+  test("a file's description without a file is refused", async () => {
+    const { page } = await open(scripts);
+    await page.getByText("Attach a file").click();
+    await page.fill("#file-description", "The log");
+    await press(page, "Comment");
+    expect(await alertOf(page)).toContain("none is chosen");
+    expect(await page.inputValue("#file-description")).toBe("The log");
+  });
+
   test("a button does not silently replace what was chosen for its field", async () => {
     const { page, read, edit } = await open(scripts);
     await edit("assignee");
@@ -223,10 +232,18 @@ describe("a history of several pages", () => {
   test.each(withAndWithoutScripts)("%s, an anchor finds its comment", async (_, scripts) => {
     const { page } = await open(scripts);
     await page.goto(`${site.url}/show_bug.cgi?id=${bug.id}#c205`, { waitUntil: "commit" });
-    if (!scripts) await page.getByRole("link", { name: "on another page" }).click();
+    if (!scripts) await page.getByRole("link", { name: "#205" }).click();
     expect(await textOf(page, ".comment:target")).toContain("Remark 205.");
     await page.goto(page.url().replace("#c205", "#c7"), { waitUntil: "commit" });
-    if (!scripts) await page.getByRole("link", { name: "on another page" }).click();
+    if (!scripts) await page.getByRole("link", { name: "#7" }).click();
     expect(await textOf(page, ".comment:target")).toContain("Remark 7.");
+  });
+
+  test("the anchor that a comment had while it was private leads to its number", async () => {
+    const { id } = await ok(developer.post(`/bugs/${bug.id}/comments`, { text: "Once private", private: true }));
+    const { number } = await ok(developer.patch(`/bugs/${bug.id}/comments/${id}`, { private: false }));
+    const { page } = await open(true);
+    await page.goto(`${site.url}/bugs/${bug.key}#c${id}`, { waitUntil: "commit" });
+    expect(await textOf(page, `#c${number}.comment:target`)).toContain("Once private");
   });
 });

@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { previewAndImport } from "../import/uploads.ts";
 import { openForm } from "./forms.ts";
 import { failure, ok, startTracker } from "./tracker.ts";
 
@@ -17,6 +18,7 @@ test("a field that was read at a later revision collides only with what came aft
   const mine = { priority: "P5", severity: "minor", revision: 1 };
   const problem = await failure(edit(bug, { ...mine, fieldRevisions: { priority: 2 } }), 409, "midAirCollision");
   expect(problem.fields).toEqual(["severity"]);
+  await failure(edit(bug, { ...mine, fieldRevisions: { prioirty: 2 } }), 400, "noSuchField");
   await ok(edit(bug, { ...mine, fieldRevisions: { priority: 2, severity: 2 } }));
 });
 
@@ -53,6 +55,14 @@ describe("a dependent field", () => {
     const bugs = [await file(developer, { product: "DEP", first: true }), await file(developer, { product: "DEP" })];
     const { items } = await ok(manager.patch("/bugs", { bugs: bugs.map(({ id }) => id), edit: { second: true } }));
     expect(items).toMatchObject([{ outcome: "changed" }, { problem: { code: "fieldDoesNotApply" } }]);
+  });
+
+  test("that someone else has hidden meanwhile collides", async () => {
+    const bug = await file(developer, { product: "DEP", first: true });
+    await ok(edit(bug, { first: false }, manager));
+    expect((await failure(edit(bug, { second: true, revision: 1 }), 409, "midAirCollision")).fields).toEqual([
+      "second",
+    ]);
   });
 
   test("has no input for someone who cannot make it apply", async () => {
@@ -161,7 +171,7 @@ test("a comment is found on a page that long texts have pushed it to, and a priv
   const { cursor } = await ok(customer.get(`/bugs/${bug.id}/comments/4/page`));
   const { history } = await ok(customer.get(`/bugs/${bug.id}/whole?cursor=${cursor}`));
   expect(history.items.map(({ comment }) => comment.number)).toEqual([4]);
-  expect(await ok(developer.get(`/bugs/${bug.id}/comments/${secret.id}/page`))).toEqual({ cursor });
+  expect(await ok(developer.get(`/bugs/${bug.id}/comments/${secret.id}/page`))).toEqual({ cursor, number: null });
   await failure(customer.get(`/bugs/${bug.id}/comments/${secret.id}/page`), 404, "noSuchComment");
 });
 
@@ -172,4 +182,30 @@ test("a correction that can no longer be saved is there to copy", async () => {
   const form = await openForm(developer, `/bugs/${bug.key}/comments/${id}`);
   await ok(admin.patch("/products/OLD", { readOnly: true }));
   expect((await form.save({ text: "Second thoughts" })).body).toContain("Second thoughts</textarea>");
+});
+
+test("what an import left in a line of text or in a list of addresses is not changed by being sent back", async () => {
+  const xml = `<bugzilla><bug><bug_id>900</bug_id><short_desc>Imported</short_desc><product>Legacy</product>
+    <component>Core</component><bug_status>NEW</bug_status><reporter>pat@example.com</reporter>
+    <creation_ts>2020-01-01 10:00:00 +0000</creation_ts><status_whiteboard>one&#10;two</status_whiteboard>
+    <see_also>https://example.com/a b</see_also></bug></bugzilla>`;
+  await previewAndImport(admin, { "bugs.xml": xml });
+  const before = await ok(manager.get("/bugs/900"));
+  expect(before.seeAlso).toEqual(["https://example.com/a b"]);
+  const form = await openForm(manager, `/bugs/${before.key}`);
+  const seeAlso = `${form.inputs.seeAlso}, https://example.com/c`;
+  await form.save({ whiteboard: form.inputs.whiteboard.replace("\n", ""), seeAlso });
+  expect(await ok(manager.get("/bugs/900"))).toMatchObject({
+    whiteboard: before.whiteboard,
+    seeAlso: [...before.seeAlso, "https://example.com/c"],
+  });
+});
+
+test("a form saves what was typed for a field that has been renamed since", async () => {
+  await addField("WEB", { name: "buyer", type: "text" });
+  const bug = await file(developer);
+  const form = await openForm(developer, `/bugs/${bug.key}`);
+  await ok(admin.patch("/fields/buyer", { name: "account" }));
+  await form.save({ "fields.buyer": "Nord AG" });
+  expect((await ok(developer.get(`/bugs/${bug.id}`))).fields.account).toBe("Nord AG");
 });

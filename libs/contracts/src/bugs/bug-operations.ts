@@ -223,7 +223,10 @@ export const bugOperations = operations("bugs", {
       bug: bugReference,
       comment: z.string().describe("Its id or its number, or `latest` for the last entry of any kind"),
     }),
-    output: z.object({ cursor: z.string().nullable().describe("Null for the first page") }),
+    output: z.object({
+      cursor: z.string().nullable().describe("Null for the first page"),
+      number: z.number().nullable().describe("The comment's. Null when it has none, and for `latest`"),
+    }),
     errors: [404],
   },
   listComments: {

@@ -1,11 +1,13 @@
 import { linksBehindRevision, revisionFor, storedRevisionOf } from "@lacewing/access";
-import { type BugRecord, conflict, invalid, type StoredChange } from "@lacewing/contracts";
+import { type BugRecord, conflict, type Field, invalid, type StoredChange } from "@lacewing/contracts";
 import type { Database, Transaction } from "@lacewing/service";
 import { findLinks } from "../bugs/find-bug.ts";
 import { Entries } from "../history/entry-model.ts";
 import { linksOfEntries, presentChanges } from "../history/present-entries.ts";
 import { showEntries } from "../history/read-history.ts";
 import type { Actor } from "../needs.ts";
+import { fieldsAbove } from "./dependent-values.ts";
+import { readGivenValues } from "./given-values.ts";
 
 /** These say together how a bug ended, so a change of one collides with a change of another. */
 const OUTCOME = ["status", "resolution", "duplicateOf"];
@@ -45,21 +47,25 @@ interface ReadAt {
 /**
  * Refuses an edit when someone has changed a field that it would overwrite since its editor read that field.
  * `overwriting` are its changes to the bug as it is now, so setting what the other already set is no collision.
+ * `leftOut` are the fields whose values it gives in vain. One collides when it is someone else who has hidden it.
  */
 export async function checkCollisions(
   db: Database,
   transaction: Transaction,
   actor: Actor,
   bug: BugRecord,
-  { revision, fieldRevisions = {} }: ReadAt,
+  { revision, fieldRevisions }: ReadAt,
   overwriting: StoredChange[],
+  leftOut: Field[],
 ): Promise<void> {
   const { catalog } = actor;
-  const own = new Map(Object.entries(fieldRevisions).map(([name, at]) => [catalog.findField(name)?.id, at]));
-  const behind: (Lag & { name: string })[] = [];
-  for (const { field } of overwriting) {
-    const lag = await lagOf(db, transaction, actor, bug, own.get(field) ?? revision);
-    if (lag) behind.push({ ...lag, name: catalog.field(field)?.name ?? field });
+  const own = readGivenValues(actor, { fields: fieldRevisions });
+  const overwritten = overwriting.flatMap((change) => catalog.field(change.field) ?? []);
+  const behind: (Lag & { name: string; topics: string[] })[] = [];
+  for (const field of [...overwritten, ...leftOut]) {
+    const lag = await lagOf(db, transaction, actor, bug, own.has(field) ? Number(own.get(field)) : revision);
+    const watched = leftOut.includes(field) ? fieldsAbove(catalog, field) : [field];
+    if (lag) behind.push({ ...lag, name: field.name, topics: watched.map(({ name }) => topicOf(name)) });
   }
   if (behind.length === 0) return;
 
@@ -76,7 +82,7 @@ export async function checkCollisions(
     for (const { field } of presentChanges(actor, links, entry.changes))
       lastTouched.set(topicOf(field), entry.revision);
   }
-  const colliding = behind.filter(({ name, from }) => (lastTouched.get(topicOf(name)) ?? 0) > from);
+  const colliding = behind.filter(({ topics, from }) => topics.some((topic) => (lastTouched.get(topic) ?? 0) > from));
   if (!colliding[0]) return;
 
   const fields = colliding.map(({ name }) => name);

@@ -1,16 +1,16 @@
 // A field that is shown only for some values of another takes no value while it is hidden.
-import { applies, type BugRecord, type Catalog, type Field, invalid } from "@lacewing/contracts";
+import { applies, type BugRecord, type Catalog, type Field } from "@lacewing/contracts";
 import { type GivenValues, isBlank } from "./given-values.ts";
 
-/** How many conditions stand above a field. */
-function depthOf(catalog: Catalog, field: Field): number {
-  const above = new Set<string>();
-  let id = field.shownWhen?.field;
-  while (id !== undefined && !above.has(id)) {
-    above.add(id);
-    id = catalog.field(id)?.shownWhen?.field;
+/** The fields that decide whether this one applies, nearest first. */
+export function fieldsAbove(catalog: Catalog, field: Field): Field[] {
+  const above: Field[] = [];
+  let other = catalog.field(field.shownWhen?.field ?? "");
+  while (other && !above.includes(other)) {
+    above.push(other);
+    other = catalog.field(other.shownWhen?.field ?? "");
   }
-  return above.size;
+  return above;
 }
 
 /**
@@ -27,18 +27,17 @@ export async function withApplyingValues(
   const available = catalog.fieldsOf(start.product);
   const dependent = [...given].filter(([field]) => field.shownWhen && available.includes(field));
   const independent = [...given].filter(([field]) => !dependent.some(([each]) => each === field));
+  const depthOf = (field: Field): number => fieldsAbove(catalog, field).length;
   let bug = await apply(start, new Map(independent));
-  for (const [field, value] of dependent.toSorted(([a], [b]) => depthOf(catalog, a) - depthOf(catalog, b))) {
+  for (const [field, value] of dependent.toSorted(([a], [b]) => depthOf(a) - depthOf(b))) {
     const isShown = applies(field, outcomeOf(bug), (id) => catalog.field(id));
     if (isShown || isBlank(value)) bug = await apply(bug, new Map([[field, value]]));
   }
   return bug;
 }
 
-/** For an edit whose sender does not get to see the bug, and so could not tell that a value was left out. */
-export function checkAllApply(catalog: Catalog, bug: BugRecord, given: GivenValues): void {
-  for (const [field, value] of given) {
-    if (isBlank(value) || applies(field, bug, (id) => catalog.field(id))) continue;
-    throw invalid("fieldDoesNotApply", { field: field.name });
-  }
+/** The given fields whose values were left out of this bug. */
+export function leftOutOf(catalog: Catalog, bug: BugRecord, given: GivenValues): Field[] {
+  const filled = [...given].flatMap(([field, value]) => (isBlank(value) ? [] : field));
+  return filled.filter((field) => !applies(field, bug, (id) => catalog.field(id)));
 }

@@ -13,7 +13,7 @@ import { checkSize } from "./check-size.ts";
 import { checkCollisions } from "./collisions.ts";
 import { withComponentPeople } from "./component-people.ts";
 import { movedTo } from "./defaults.ts";
-import { checkAllApply, withApplyingValues } from "./dependent-values.ts";
+import { leftOutOf, withApplyingValues } from "./dependent-values.ts";
 import { diffBugs } from "./diff-bugs.ts";
 import { applyGivenValues, type GivenValues, isRelative, readGivenValues } from "./given-values.ts";
 import { checkAliasIsFree, getOpenProduct } from "./identity.ts";
@@ -115,11 +115,12 @@ export async function planEdit(
   const wanted = await withGivenValues(db, transaction, actor, placed, given, outcomeOf);
   const requested = requestedIn(wanted);
   const overwriting = requested.filter(({ field }) => !isRelative(givenById.get(field) ?? null));
-  await checkCollisions(db, transaction, actor, before, edit, overwriting);
+  const leftOut = leftOutOf(catalog, outcomeOf(wanted), given);
+  await checkCollisions(db, transaction, actor, before, edit, overwriting, leftOut);
+  if (edit.allMustApply && leftOut[0]) throw invalid("fieldDoesNotApply", { field: leftOut[0].name });
 
   const draft = draftOf(requested);
   const after = await withComponentPeople(needs, catalog, settle(draft, wanted), before.component, draft.asked);
-  if (edit.allMustApply) checkAllApply(catalog, after, given);
   const changes = diffBugs(catalog, before, after);
   const steps = judged(requested, changes).flatMap((change) => stepsOf(actor, before, change));
   if (comment) steps.push({ subjects: ["comment"] });

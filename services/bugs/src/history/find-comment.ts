@@ -45,16 +45,17 @@ export async function findComment(
   const { db } = needs;
   const { bug } = await getBug(db, await actorOf(needs, caller), input.bug);
   const wanted = await Entries(db)
-    .findOne({ bug: bug.id, ...filterFor(caller, bug, input.comment) }, { sequence: 1 })
+    .findOne({ bug: bug.id, ...filterFor(caller, bug, input.comment) }, { sequence: 1, "comment.number": 1 })
     .sort({ sequence: -1 })
     .lean();
   if (!wanted) throw notFound("noSuchComment");
 
+  const number = input.comment === "latest" ? null : (wanted.comment?.number ?? null);
   let cursor = await cursorByCount(db, caller, bug, wanted.sequence);
   // A page of long texts ends early.
   for (;;) {
     const { items, next } = await readEntries(db, caller, bug, { cursor, limit: cursor ? PAGE : PAGE + 1 });
-    if (!next || items.some(({ sequence }) => sequence >= wanted.sequence)) return { cursor: cursor ?? null };
+    if (!next || items.some(({ sequence }) => sequence >= wanted.sequence)) return { cursor: cursor ?? null, number };
     cursor = next;
   }
 }

@@ -85,7 +85,8 @@ export function mergeRows(side: Element, next: Element): void {
     const isInUse = row.matches(".changed, :focus-within");
     const comesOut = list === main && row.parentElement !== main && !isInUse;
     if (row === newer) highlight(row);
-    else updateRow(row, newer);
+    // A change in a hidden row was not sent, so the newer row lacks it.
+    else if (!row.matches(".changed[hidden]")) updateRow(row, newer);
     if (row === newer || comesOut) {
       const previous = lastIn.get(list);
       if (previous) previous.after(row);

@@ -1,7 +1,7 @@
 import { invalid, limits, notFound, ops } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
-import { queryForComment } from "./comment-place.ts";
+import { placeOfComment } from "./comment-place.ts";
 import { asFormProblem, changedBox, changedText, hasCollided, prepareForm, sentRevision } from "./part-form.ts";
 import { commentItem } from "./timeline.ts";
 
@@ -33,20 +33,14 @@ export async function showComment(page: Page): Promise<void> {
 export async function saveComment(page: Page): Promise<void> {
   const { form } = page;
   const bug = page.param("bug");
+  const text = changedText(form, "text");
+  const mark = changedBox(form, "private");
   const { id, number } = await page
-    .call(ops.updateComment, {
-      bug,
-      comment: page.param("comment"),
-      text: changedText(form, "text"),
-      private: changedBox(form, "private"),
-      revision: sentRevision(form),
-    })
+    .call(ops.updateComment, { bug, comment: page.param("comment"), text, private: mark, revision: sentRevision(form) })
     .catch(asFormProblem);
-  page.redirect(
-    `/bugs/${encodeURIComponent(bug)}`,
-    { done: "saved", ...(await queryForComment(page, bug, id)) },
-    `c${number ?? id}`,
-  );
+  const done = text === undefined && mark === undefined ? "unchanged" : "saved";
+  const place = await placeOfComment(page, bug, id);
+  page.redirect(`/bugs/${encodeURIComponent(bug)}`, { done, after: place?.after }, `c${number ?? id}`);
 }
 
 /** For the script that shows a preview without leaving the page. */

@@ -1,18 +1,20 @@
 import { isProblem, ops } from "@lacewing/contracts";
 import type { Page } from "../pages/page.ts";
 
+interface Place {
+  /** For the page's address. */
+  after: string | undefined;
+  anchor: string;
+}
+
 /**
- * The query that leads to the page of a bug's history with this comment: its id or number, or "latest".
+ * Where on a bug's pages a comment is, given its id or number, or "latest".
  * Nothing when the person sees no such comment, as after an edit that hides the bug from its editor.
  */
-export async function queryForComment(
-  page: Page,
-  bug: string,
-  comment: string,
-): Promise<{ after?: string } | undefined> {
+export async function placeOfComment(page: Page, bug: string, comment: string): Promise<Place | undefined> {
   try {
-    const { cursor } = await page.call(ops.findComment, { bug, comment });
-    return { after: cursor ?? undefined };
+    const { cursor, number } = await page.call(ops.findComment, { bug, comment });
+    return { after: cursor ?? undefined, anchor: comment === "latest" ? comment : `c${number ?? comment}` };
   } catch (error) {
     if (isProblem(error)) return undefined;
     throw error;

@@ -32,6 +32,8 @@ const rankOf = ({ id }: Field): number => (FIRST.includes(id) ? FIRST.indexOf(id
 export interface Offer {
   bug: BugDetail;
   isMove: boolean;
+  /** Its id. */
+  product: string;
   fields: Field[];
   editable: string[];
   choices: Choices;
@@ -58,11 +60,13 @@ export async function offerFor(display: Display, whole: OutputOf<typeof ops.getW
         });
   const reachable = [bug.status, ...bug.can.statuses.map(({ name }) => name)];
   const statuses = catalog.optionsOf("status").flatMap(({ name }) => (reachable.includes(name) ? name : []));
+  const product = catalog.findProduct(move ? picked : bug.product)?.id ?? "";
   const values = new Map(Object.entries(move?.values ?? whole.hiddenValues));
   return {
     bug,
     isMove: Boolean(move),
-    fields: catalog.fieldsOf(catalog.findProduct(move ? picked : bug.product)?.id ?? ""),
+    product,
+    fields: catalog.fieldsOf(product),
     editable: move?.fields ?? bug.can.fields,
     choices: { ...(move?.choices ?? whole.choices), status: statuses },
     heldIn: (field) => (values.has(field.name) ? (values.get(field.name) ?? null) : shownValueOf(bug, field)),
@@ -92,12 +96,14 @@ function inputFor(display: Display, offer: Offer, field: Field): BugInput {
     page.form.has(`was.${input.name}`) &&
     (isOutdated || page.form.all(OVERTAKEN).includes(input.name));
   const present = display.value(field, value)[0]?.text ?? page.t("value.none");
+  const isRequired = input.required && display.catalog.isRequiredIn(field, offer.product);
+  const needsAttention = offer.isMove && isRequired && input.values.length === 0;
   const notes = [
     overtaken &&
       page.t("bug.changedMeanwhile", { value: present.length > 100 ? `${present.slice(0, 100)}…` : present }),
     input.note && (reasonAgainst(display, offer, field, input.values[0] ?? "") ?? input.note),
+    needsAttention && page.t("error.required", { field: input.label }),
   ];
-  const needsAttention = offer.isMove && input.required && input.values.length === 0;
   return { ...input, revision, overtaken, needsAttention, note: notes.filter(Boolean).join("\n") || null };
 }
 
@@ -141,8 +147,12 @@ export function fieldRows(
     const input = inputs.get(field.id) ?? null;
     const empty = isUnset(value) || (value === false && !field.required);
     if (ELSEWHERE.includes(field.id) || (empty && !input && field.id !== "assignee")) continue;
-    const shown = display.value(field, value);
-    if (shown[0]?.kind === "status") shown[0].look = display.statusLook(bug.status, bug.resolution);
+    // A select stands in place of the value, beside the sign of what it holds.
+    const picked = input?.changed && input.control === "select";
+    const shown = display.value(field, picked ? (input.values[0] ?? null) : value);
+    if (shown[0]?.kind === "status") {
+      shown[0].look = display.statusLook(shown[0].text, inputs.get("resolution")?.values[0] ?? bug.resolution);
+    }
     const isWanted = input?.changed || input?.required || display.page.problem?.parameters.field === field.name;
     const prominent = !empty || ALWAYS.includes(field.id) || field.custom || isWanted;
     rows[prominent ? "main" : "more"].push({ name: field.name, label: display.page.words.label(field), shown, input });

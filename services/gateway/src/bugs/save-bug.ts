@@ -14,7 +14,7 @@ import { checkNewFlag } from "../fields/new-flag.ts";
 import type { Form } from "../pages/form.ts";
 import type { Page } from "../pages/page.ts";
 import { applyButton, withPressed } from "./bug-buttons.ts";
-import { queryForComment } from "./comment-place.ts";
+import { placeOfComment } from "./comment-place.ts";
 import { fieldRevisionsOf, isRevisionInput } from "./field-revisions.ts";
 import { finishSaving } from "./finish-saving.ts";
 import { formKey } from "./form-key.ts";
@@ -37,10 +37,12 @@ function checkNothingIsIgnored(display: Display): void {
   const { form } = display.page;
   checkNewFlag(form);
   checkDuplicateIsMeant(display);
-  // A program may send the mark with every post.
-  const isMarkUnused =
-    form.has("formId") && form.has("commentPrivate") && !form.optional("comment") && !bringsFiles(form);
-  if (isMarkUnused) throw invalid("privateWithoutComment", { field: "commentPrivate" });
+  // A program may send these with every post.
+  if (!form.has("formId") || bringsFiles(form)) return;
+  if (form.optional("fileDescription")) throw invalid("describedWithoutFile", { field: "file" });
+  if (form.has("commentPrivate") && !form.optional("comment")) {
+    throw invalid("privateWithoutComment", { field: "commentPrivate" });
+  }
 }
 
 async function showCollision(display: Display, problem: Problem, values: Values): Promise<void> {
@@ -85,7 +87,7 @@ async function showSaved(display: Display, values: Values, bug: BugDetail): Prom
   const query = {
     done: changesFields || hasComment || bringsFiles(form) ? "saved" : "unchanged",
     leftOut: leftOut.join() || undefined,
-    ...(hasComment && (await queryForComment(page, bug.key, "latest"))),
+    after: hasComment ? (await placeOfComment(page, bug.key, "latest"))?.after : undefined,
   };
   await finishSaving(page, bug.key, `/bugs/${bug.key}`, query, hasComment ? "latest" : undefined);
 }

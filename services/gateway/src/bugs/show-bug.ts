@@ -1,12 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { type BugDetail, ops, wellKnown } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
+import { followRenamedFields } from "../fields/field-texts.ts";
 import { sendBug } from "../formats/bug-export.ts";
 import { chosenFormat } from "../formats/choose-format.ts";
 import { watchingOf } from "../mail/watching.ts";
 import type { Page } from "../pages/page.ts";
 import { pressedBoxes } from "./bug-buttons.ts";
-import { commentsElsewhere, queryForComment } from "./comment-place.ts";
+import { commentsElsewhere, placeOfComment } from "./comment-place.ts";
 import { fieldRows, inputsFor, offerFor, unsavedInput } from "./field-rows.ts";
 import { dropPreselectedResolution } from "./outcome-inputs.ts";
 import { attachmentItem, commentItem, entryItems } from "./timeline.ts";
@@ -36,10 +37,8 @@ export async function showBug(page: Page): Promise<void> {
   const format = request.method === "POST" ? undefined : chosenFormat(page, "bug/show");
   if (format && format.ctype !== "html") return sendBug(page, reference, format);
   const sought = request.method === "GET" ? page.query("comment") : undefined;
-  const place = sought && (await queryForComment(page, reference, sought));
-  if (place) {
-    return page.redirect(`/bugs/${encodeURIComponent(reference)}`, place, sought === "latest" ? sought : `c${sought}`);
-  }
+  const place = sought && (await placeOfComment(page, reference, sought));
+  if (place) return page.redirect(`/bugs/${encodeURIComponent(reference)}`, { after: place.after }, place.anchor);
   const [whole, display, watching] = await Promise.all([
     page.call(ops.getWholeBug, { bug: reference, cursor: page.query("after") }),
     Display.of(page),
@@ -51,6 +50,7 @@ export async function showBug(page: Page): Promise<void> {
 
   const { catalog } = display.knowing(whole.linked);
   const product = catalog.findProduct(bug.product);
+  followRenamedFields(display);
   dropPreselectedResolution(display);
   const offer = await offerFor(display, whole);
   const inputs = inputsFor(display, offer);

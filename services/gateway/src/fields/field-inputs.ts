@@ -5,6 +5,7 @@ import type { Display } from "./display.ts";
 import {
   differ,
   differenceOf,
+  followRenamedFields,
   inputNameOf,
   isChanged,
   isTypedList,
@@ -69,10 +70,9 @@ const READABLE: Partial<Record<FieldInput["control"], RegExp>> = {
  * The fields that a person changed in a form, by name, as the API takes them. Leaving out the others, and sending a
  * list as what was added and removed, is what lets two people's edits of one bug both land.
  */
-export function changedValues(
-  { catalog, page }: Display,
-  { relative }: { relative: boolean },
-): Record<string, unknown> {
+export function changedValues(display: Display, { relative }: { relative: boolean }): Record<string, unknown> {
+  followRenamedFields(display);
+  const { catalog, page } = display;
   const { form } = page;
   const values: Record<string, unknown> = {};
   const newFlag = newFlagIn(form);

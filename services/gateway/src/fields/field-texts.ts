@@ -12,6 +12,20 @@ const SEPARATORS: Partial<Record<Field["type"], RegExp>> = { urls: /,?\s+/, peop
 
 const isFilled = (text: string): boolean => text.trim() !== "";
 
+/** Gives the inputs of a custom field that was renamed since the form was drawn its present name. */
+export function followRenamedFields({ catalog, page: { form } }: Display): void {
+  const formerly = new Map<string, string>();
+  for (const field of catalog.fields) {
+    for (const name of field.formerNames) if (catalog.findField(name) === field) formerly.set(name, field.name);
+  }
+  if (formerly.size === 0) return;
+  form.entries = form.entries.map(([input, value]) => {
+    const start = input.lastIndexOf(".") + 1;
+    const present = input.slice(0, start).endsWith("fields.") ? formerly.get(input.slice(start)) : undefined;
+    return [present ? input.slice(0, start) + present : input, value];
+  });
+}
+
 /** Whether the field's items are typed into one input. */
 export const isTypedList = (field: Field): boolean => field.type in SEPARATORS;
 
