@@ -84,11 +84,12 @@ describe.each([true, false])("with scripts: %s", (javaScriptEnabled) => {
     const bug = await file(developer, { summary: "Kumquat in the vault", private: true });
     const page = await visit(developer, { javaScriptEnabled });
     await page.goto(`${site.url}/bugs/${bug.key}`);
+    await page.goto(`${site.url}/api/v1/bugs/${bug.key}`);
     await page.goto(`${site.url}/bugs?q=kumquat`);
     expect(await page.content()).toContain("in the vault");
     await page.getByLabel("Your account").click();
     await press(page, "Sign out");
-    for (const _ of ["the list", "the bug"]) {
+    for (const _ of ["the list", "the API's answer", "the bug"]) {
       await page.goBack();
       expect(await page.content()).not.toContain("in the vault");
     }

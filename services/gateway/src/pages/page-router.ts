@@ -81,8 +81,8 @@ export function pageRouter(gateway: Gateway, routes: PageRoute[]): Router {
     const page = new Page(gateway, request, response);
     try {
       const [identified] = await Promise.allSettled([page.identify()]);
-      // Else the browser's Back would show a person's pages after they have signed out.
-      if (page.caller.id !== null || request.method === "POST") response.set("Cache-Control", "no-store");
+      // It can hold what was typed, also when its sender's session has ended.
+      if (request.method === "POST") response.set("Cache-Control", "no-store");
       if (!page.takeSlot()) return sendOverloaded(request, response, page.words);
       // The form comes before any other refusal, so that the error page can give back what was typed.
       if (request.method === "POST") page.form = await readForm(page);

@@ -95,6 +95,12 @@ export class Visit {
 
   /** A bad token or key is an error, whereas a cookie that has run out is as good as none. */
   async identify(): Promise<void> {
+    await this.findCaller();
+    // Else the browser's Back would show what a person was answered after they have signed out.
+    if (this.signedIn) this.response.set("Cache-Control", "no-store");
+  }
+
+  private async findCaller(): Promise<void> {
     const { bearer, gateway, request } = this;
     const accessKey = takeAccessKey(request);
     if (accessKey) return this.identifyByAccessKey(accessKey);
