@@ -175,7 +175,10 @@ export const importOperations = operations("bugs", {
     access: "administrator",
     http: { method: "POST", path: "/staged-imports", status: 201 },
     stream: "upload",
-    input: z.strictObject({ name: z.string().min(1).max(255) }),
+    input: z.strictObject({
+      name: z.string().min(1).max(255),
+      idempotencyKey: z.string().min(1).max(200).optional().describe("The same file with the same key is staged once"),
+    }),
     output: stagedImport,
   },
   listStagedImports: {

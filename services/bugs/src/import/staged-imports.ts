@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import {
   type Caller,
   conflict,
@@ -15,10 +16,12 @@ import {
   type Handler,
   handle,
   isDatabaseDown,
+  isDuplicateKey,
   newId,
   type Repeating,
   repeat,
 } from "@lacewing/service";
+import { hashing } from "../attachments/add-attachment.ts";
 import { discardContent, readContent, storeContent } from "../attachments/contents.ts";
 import type { Needs } from "../needs.ts";
 import type { ArchivedFile } from "./reading/read-archive.ts";
@@ -116,19 +119,27 @@ async function getStaged(db: Database, id: string): Promise<Staged> {
 }
 
 export const stagedImportHandlers: Handler<Needs>[] = [
-  handle(ops.stageImport, async ({ db, wakeImports }, caller, { name }, call) => {
-    const { content } = await storeContent(db, call.body);
+  handle(ops.stageImport, async ({ db, wakeImports }, caller, { name, idempotencyKey }, call) => {
+    const hash = createHash("sha256").update(JSON.stringify([caller.id, idempotencyKey, name]));
+    const { content } = await storeContent(db, hashing(call.body, hash));
+    const _id = idempotencyKey ? hash.digest("hex").slice(0, 24) : newId();
     const staged: Staged = {
-      ...{ _id: newId(), name, content, caller, state: "previewing", options: {}, done: 0, total: 0, result: null },
+      ...{ _id, name, content, caller, state: "previewing", options: {}, done: 0, total: 0, result: null },
       ...{ createdAt: new Date().toISOString(), heldUntil: new Date(0) },
     };
-    await StagedImports(db).insertMany([staged], { lean: true });
+    try {
+      await StagedImports(db).insertMany([staged], { lean: true });
+    } catch (error) {
+      if (!isDuplicateKey(error)) throw error;
+      await discardContent(db, content);
+      return present(await getStaged(db, _id));
+    }
     wakeImports();
     return present(staged);
   }),
 
   handle(ops.listStagedImports, async ({ db }, _caller, request) => {
-    const all = await StagedImports(db).find({}, { result: 0 }).sort({ _id: -1 }).lean();
+    const all = await StagedImports(db).find({}, { result: 0 }).sort({ createdAt: -1, _id: -1 }).lean();
     return pageOf(
       all.map((each) => present({ ...each, result: null })),
       request,

@@ -16,7 +16,12 @@ async function showImports(page: Page): Promise<void> {
 async function stage(page: Page): Promise<void> {
   const { form } = page;
   async function upload({ filename, body }: { filename: string; body: Readable }): Promise<void> {
-    page.redirect(`${PATH}/${(await page.upload(ops.stageImport, { name: filename }, body)).id}`);
+    const { id } = await page.upload(
+      ops.stageImport,
+      { name: filename, idempotencyKey: form.optional("formId") },
+      body,
+    );
+    page.redirect(`${PATH}/${id}`);
   }
   if (form.has("url"))
     return upload(
