@@ -35,6 +35,11 @@ describe("a dependent field does not come to be required of everyone", () => {
       { default: "web" },
       (client) => admin.post(`/fields/${client}/values/phone/merge`, { into: "web" }),
     ],
+    [
+      "the only other is merged into its value",
+      { default: "web" },
+      (client) => admin.post(`/fields/${client}/values/web/merge`, { into: "phone" }),
+    ],
     ["its field is retired", { default: "phone" }, (client) => admin.patch(`/fields/${client}`, { retired: true })],
     [
       "its field leaves the product",
@@ -137,6 +142,18 @@ test("after any accepted changes, each open product can be filed in from what it
       into: value,
     }),
     fc.record({ kind: fc.constant("open"), place, yes }),
+    fc.record({ kind: fc.constant("forbid"), place }),
+    fc.record({
+      kind: fc.constant("status"),
+      value: fc.constantFrom("UNCONFIRMED", "CONFIRMED", "VERIFIED"),
+      given: fc.constantFrom(
+        { isDefault: true },
+        { retired: true },
+        { readOnly: true },
+        { open: false },
+        { transitions: [] },
+      ),
+    }),
   );
 
   async function check(changes) {
@@ -164,6 +181,8 @@ test("after any accepted changes, each open product can be filed in from what it
         default: () => admin.patch(one, { product, isDefault: true }),
         delete: () => admin.delete(`${one}?product=${product}`),
         merge: () => admin.post(`${one}/merge`, { product, into: each.into }),
+        forbid: () => admin.post("/rules", { name: "Nothing", effect: "deny", products: [product] }),
+        status: () => admin.patch(`/fields/status/values/${each.value}`, each.given),
         open: () => admin.patch(`/products/${product}`, { openForBugs: each.yes }),
       }[each.kind]();
       expect(status).toBeLessThan(500);

@@ -1,5 +1,6 @@
 import { serviceNames } from "@lacewing/contracts";
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { openForm } from "../tracker/forms.ts";
 import { failure, ok, startTracker } from "../tracker/tracker.ts";
 import { ask, plainText, sendDrawn } from "./asking.ts";
 
@@ -107,7 +108,7 @@ test("a field's retirement, withdrawal, renaming and requirement each say what t
   const { text } = await ask(admin, "/admin/fields/client", { name: "client", label: "Client", retired: "true" });
   expect(text).toContain("1 bug that you can see has a value in Client");
   expect(text).toContain("The fields model, serial depend on Client");
-  expect(text).toMatch(/stop working until they are edited. Saved searches: Phones/);
+  expect(text).toMatch(/Saved searches: Phones. It names this, and stops working/);
   const changing = (input) => codesOf("updateField", { field: "client", ...input });
   expect(await changing({ products: ["APP"] })).toEqual(["fieldLeaves", "valuesHidden", "dependentsHidden"]);
   expect(await changing({ name: "device" })).toEqual(["fieldRenamed", "queries"]);
@@ -123,7 +124,7 @@ test("a product is opened up, restricted or made read-only only after a question
     "visible to anyone",
   );
   const restricted = await ask(admin, "/admin/products/WEB", { ...form, visibility: "groups", groups: "staff" });
-  expect(restricted.text).toMatch(/Only members of staff see Web shop.*you will no longer see/);
+  expect(restricted.text).toMatch(/Only members of staff see Web shop.*no members.*you will no longer see/);
   expect((await ask(admin, "/admin/products/WEB", { ...form, readOnly: "true" })).text).toContain("Only managers");
   expect(await ok(admin.get("/products/WEB"))).toMatchObject({ visibility: "signedIn", readOnly: false });
 });
@@ -139,6 +140,7 @@ test("a group says what it guards and gives", async () => {
   expect((await ask(admin, path, { remove: developer.id })).text).toContain("Sam Sample no longer sees Safe");
   const { text } = await ask(admin, path, { name: "vault", role: "manager" });
   expect(text).toContain("Its 2 members get: Manager. Its 2 members no longer get from it: Edit keywords.");
+  expect((await ask(admin, path, { name: "crypt", role: "guest" })).text).toContain("that name it “vault”");
   expect((await sendDrawn(admin, path, { user: "pat, nobody" })).status).toBe(404);
 
   await ok(admin.patch("/products/SAFE", { visibility: "signedIn", groups: [] }));
@@ -176,6 +178,28 @@ test.each([
   expect(await isThere()).toBe(true);
   await question.yes();
   expect(await isThere()).toBe(false);
+});
+
+test("an upload that is sent twice is staged once", async () => {
+  const upload = async (text) => {
+    const form = new FormData();
+    form.set("formId", "one form");
+    form.set("file", new Blob([text]), "twice.csv");
+    return (await admin.submit("/admin/import", form)).headers.get("location");
+  };
+  const [first, second, other] = await Promise.all(["Summary\nA", "Summary\nA", "Summary\nB"].map(upload));
+  expect([second === first, other === first]).toEqual([true, false]);
+  expect((await ok(admin.get("/staged-imports"))).items.filter(({ name }) => name === "twice.csv")).toHaveLength(2);
+});
+
+test("an old form edits its own field after another has taken that one's name", async () => {
+  await addField({ name: "owner", label: "Old", type: "text" });
+  const { save } = await openForm(admin, "/admin/fields/owner");
+  await ok(admin.patch("/fields/owner", { name: "keeper" }));
+  await addField({ name: "owner", label: "New", type: "text" });
+  await save({ label: "Edited" });
+  const labelOf = async (name) => (await ok(admin.get(`/fields/${name}`))).label;
+  expect([await labelOf("keeper"), await labelOf("owner")]).toEqual(["Edited", "New"]);
 });
 
 test("an import asks if its form differs from the preview, and going back keeps the mapping", async () => {

@@ -34,13 +34,17 @@ const defaultEffects = ({ isDefault, name }: Option): Effect[] =>
 async function mergeEffects(outlook: Outlook, option: Option, heir: Option): Promise<Effect[]> {
   const names = { name: option.name, heir: heir.name };
   const shown = shownFor(outlook, option);
-  const relaxed = shown.filter(({ id, required }) => required && !outlook.after.field(id)?.required);
+  const count = await countWith(outlook, option);
+  const gaining = shownFor(outlook, heir).filter((field) => !shown.includes(field));
+  const relaxed = [...shown, ...gaining].filter(({ id, required }) => required && !outlook.after.field(id)?.required);
   return [
-    { code: "bugsMerged", parameters: { ...names, count: await countWith(outlook, option) } },
+    { code: "bugsMerged", parameters: { ...names, count } },
     ...(option.isDefault ? [{ code: "defaultMoves", parameters: names }] : []),
     ...effectOn("conditionsFollow", shown.map(labelOf), names),
+    ...effectOn("conditionsGain", gaining.map(labelOf), names),
     ...effectOn("fieldsOptional", relaxed.map(labelOf)),
     ...effectOn("rulesFollow", rulesNaming(outlook, option.id), names),
+    ...(heir.readOnly && !option.readOnly ? effectOnSome("bugsReadOnly", count) : []),
     ...effectOn("waysMove", waysOf(outlook.catalog, option), names),
     ...(await queryEffects(outlook, [option.id, heir.id], "widened")),
   ];

@@ -1,9 +1,16 @@
-import { canSeeProduct } from "@lacewing/access";
-import { type Effect, effectOn, effectOnSome, type Product } from "@lacewing/contracts";
+import { canSeeProduct, hasRight } from "@lacewing/access";
+import { type Effect, effectOn, effectOnSome, ops, type Product } from "@lacewing/contracts";
 import { countBugs, type Outlook, queryEffects } from "./outlook.ts";
 
 /** From the fewest readers to the most. */
 const reach: Product["visibility"][] = ["groups", "signedIn", "anyone"];
+
+/** Only someone who edits groups is told how many members they have. */
+async function hasNoMembers({ needs, caller, token }: Outlook, { visibility, groups }: Product): Promise<boolean> {
+  if (visibility !== "groups" || !hasRight(caller, "groups")) return false;
+  const all = await Promise.all(groups.map((group) => needs.bus.client.call(ops.getGroup, { group }, token)));
+  return all.every(({ memberCount }) => memberCount === 0);
+}
 
 async function sightEffects(outlook: Outlook, before: Product, after: Product): Promise<Effect[]> {
   const { caller, directory } = outlook;
@@ -25,6 +32,7 @@ async function sightEffects(outlook: Outlook, before: Product, after: Product): 
   return [
     ...effects,
     ...effectOnSome("bugsInProduct", await countBugs(outlook, { product: before.id })),
+    ...((await hasNoMembers(outlook, after)) ? [{ code: "groupsEmpty", parameters: { name } }] : []),
     ...(locksOut ? [{ code: "youLoseSight", parameters: { name } }] : []),
   ];
 }

@@ -79,16 +79,14 @@ async function withdraw(editor: CatalogEditor, option: Option, heir?: Option): P
     await editor.putOption({ ...status, transitions: distinctWays(status.id, swapped) });
   }
   for (const field of editor.catalog.fields) {
-    if (!field.shownWhen?.values.includes(option.id)) continue;
-    const values = [...new Set(field.shownWhen.values.flatMap(swap))];
-    // What was asked of some must not come to be demanded of all. A condition without values holds for no bug.
-    const spreadsToAll =
-      heir && !field.shownWhen.values.includes(heir.id) && leavesNoChoice(editor.catalog, heir, values);
-    await editor.putField({
-      ...field,
-      required: field.required && !spreadsToAll,
-      shownWhen: { ...field.shownWhen, values },
-    });
+    const { shownWhen } = field;
+    if (shownWhen?.field !== option.field) continue;
+    // A condition that is left without values holds for no bug.
+    const values = [...new Set(shownWhen.values.flatMap(swap))];
+    const widens = heir && shownWhen.values.includes(option.id) !== shownWhen.values.includes(heir.id);
+    // What was asked of some must not come to be demanded of all.
+    const required = field.required && !(widens && leavesNoChoice(editor.catalog, heir, values));
+    await editor.putField({ ...field, required, shownWhen: { ...shownWhen, values } });
   }
 }
 

@@ -7,6 +7,8 @@ import { requireSection } from "../sections.ts";
 import { sentMove } from "./moves.ts";
 import { submitValues, valueList, valueListPath } from "./value-lists.ts";
 
+const FIELD_ID = "fieldId";
+
 const pathOf = ({ name }: Pick<Field, "name">): string => `/admin/fields/${encodeURIComponent(name)}`;
 
 async function showFields(page: Page): Promise<void> {
@@ -46,7 +48,7 @@ async function showField(page: Page, field: FieldView | null): Promise<void> {
   const listedHere = listed && valueListPath(stored, null) === pathOf(stored);
   await page.render("admin/fields/edit", {
     field,
-    carried: drawnWith(page, field),
+    carried: field ? [...drawnWith(page, field), [FIELD_ID, field.id]] : [],
     title: field ? page.words.label(field) : page.t("fields.new"),
     types: customFieldTypes,
     products: catalog.products.map(({ key, name }) => ({ value: key, text: name })),
@@ -61,9 +63,15 @@ async function showNewField(page: Page): Promise<void> {
   await showField(page, null);
 }
 
+/** A form goes on editing the field that it was drawn for, even if another has been given that one's name since. */
+async function getEditedField(page: Page): Promise<FieldView> {
+  const drawn = (await page.gateway.catalog()).field(page.form.text(FIELD_ID));
+  return page.call(ops.getField, { field: drawn?.name ?? page.param("field") });
+}
+
 async function showExistingField(page: Page): Promise<void> {
   requireSection(page, "fields");
-  await showField(page, await page.call(ops.getField, { field: page.param("field") }));
+  await showField(page, await getEditedField(page));
 }
 
 function customDetailsOf({ form }: Page): Pick<InputOf<typeof ops.createField>, "name" | "products" | "shownWhen"> {
@@ -99,14 +107,13 @@ async function createField(page: Page): Promise<void> {
 async function saveField(page: Page): Promise<void> {
   const { form } = page;
   if (form.has("field")) return submitValues(page);
-  const field = page.param("field");
   const sent = {
     label: form.optional("label") ?? null,
     required: form.has("required"),
     ...(form.has("name") && { ...customDetailsOf(page), retired: form.has("retired") }),
   };
-  const current = await page.call(ops.getField, { field });
-  const input = { ...ownChanges(page, sent, current), field };
+  const current = await getEditedField(page);
+  const input = { ...ownChanges(page, sent, current), field: current.name };
   if (!(await catalogChangeConfirmed(page, toSave(page, page.words.label(current)), "updateField", input))) return;
   const saved = await page.call(ops.updateField, input);
   page.redirect(pathOf(saved), { done: "saved" });

@@ -9,9 +9,20 @@ export interface Entry extends ConfigurationChange {
 }
 
 /** Either the sentence about the entry says it already, or it means nothing to a reader. */
-const UNSAID = ["id", "field", "product", "custom", "computed", "perProduct", "gone", "mergedInto", "formerNames"];
+const UNSAID = ["id", "field", "product", "custom", "computed", "perProduct", "gone", "mergedInto"];
 /** What people write themselves is shown as it is, even if it looks like an id or a keyword. */
-const WRITTEN = ["name", "label", "description", "login", "email", "key", "q", "address", "emailPattern"];
+const WRITTEN = [
+  "name",
+  "formerNames",
+  "label",
+  "description",
+  "login",
+  "email",
+  "key",
+  "q",
+  "address",
+  "emailPattern",
+];
 
 /** For properties that hold keywords, how the keys of their messages start. */
 const keywordMessages: Record<string, string[]> = {
@@ -119,11 +130,14 @@ export class AuditSentences {
   }
 
   details(entry: Entry): string[] {
-    const isNew = entry.action === "created" || entry.action === "deleted";
-    const changes = entry.changes.filter(({ from, to }) => !(isNew && (from === entry.name || to === entry.name)));
-    const isGone = entry.kind === "option" && ["merged", "deleted"].includes(entry.action);
-    const said = changes.filter(({ field }) => !isGone && !(isNew && entry.kind === "option" && field === "name"));
-    return said.flatMap((change) => this.aboutChange(entry, change));
+    const { kind, action, changes } = entry;
+    if (kind === "option" && ["merged", "deleted"].includes(action)) return [];
+    const isRenamed = changes.some(({ field }) => field === "name");
+    const repeatsName = ({ field, from, to }: Change): boolean =>
+      action === "changed"
+        ? field === "formerNames" && isRenamed
+        : from === entry.name || to === entry.name || (kind === "option" && field === "name");
+    return changes.filter((change) => !repeatsName(change)).flatMap((change) => this.aboutChange(entry, change));
   }
 
   /** What the entry is about: for a value its name at the time and its list, and for a key its name. */

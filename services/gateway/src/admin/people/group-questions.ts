@@ -34,6 +34,7 @@ export async function askToSaveGroup(page: Page, group: GroupView, changes: Part
       group,
       before.filter((grant) => !after.includes(grant)),
     ),
+    ...(isRenamed ? [{ code: "groupRenamed", parameters: { name: group.name } }] : []),
     ...(isRenamed ? await renamedQueries(page, group.id) : []),
   ];
   return { ...toSave(page, group.name), effects: await describeEffects(page, effects) };
