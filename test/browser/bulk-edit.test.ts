@@ -73,7 +73,7 @@ describe.each(MODES)("%s", (mode, options) => {
     for (const bug of bugs) expect((await read(bug)).priority).toBe("P3");
   });
 
-  test("a result says so where a dependent field takes no value", async () => {
+  test("a bug to which a dependent field does not apply is refused", async () => {
     const name = `model${mode.length}`;
     const shownWhen = { field: "severity", values: ["blocker"] };
     await ok(admin.post("/fields", { name, label: name, type: "text", shownWhen }));
@@ -82,7 +82,7 @@ describe.each(MODES)("%s", (mode, options) => {
     await fill(page, { [name]: "X1" });
     await press(page, "Change 2 bugs");
     expect(await textOf(page, "tbody")).toMatch(
-      new RegExp(`${blocker.key} It is broken Changed ${usual.key} .* ${name} was not set: it does not apply`),
+      new RegExp(`${blocker.key} It is broken Changed ${usual.key} It is broken Refused ${name} does not apply`),
     );
   });
 

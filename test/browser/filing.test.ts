@@ -99,6 +99,16 @@ describe.each(MODES)("%s", (mode, options) => {
     expect((await filedOn(page)).description).toBe("In general\n\n**Steps to reproduce**\n\nOpen it");
   });
 
+  test("naming someone to ask without a flag is refused, with the name kept", async () => {
+    await open("product=WEB");
+    await page.getByText("More fields").click();
+    await fill(page, { Summary: "Whom" });
+    await page.fill("[name='flags.requestee']", "mia");
+    await press(page, "File bug");
+    expect(await page.isVisible("#problem")).toBe(true);
+    expect(await page.inputValue("[name='flags.requestee']")).toBe("mia");
+  });
+
   test("the guided form keeps its answers when it is refused", async () => {
     await open("product=WEB&format=guided");
     const answers = {
@@ -122,6 +132,7 @@ describe.each(MODES)("%s", (mode, options) => {
     await page.getByRole("button", { name: "Preview" }).click();
     await page.locator(".preview-place strong").waitFor();
     await press(page, "File bug");
+    expect(await page.locator("textarea[readonly]").allTextContents()).toEqual([]);
     await fill(page, { Assignee: "" });
     await press(page, "File bug");
     expect((await filedOn(page)).description).toBe(

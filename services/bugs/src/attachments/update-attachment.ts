@@ -11,6 +11,7 @@ import {
   type StoredChange,
 } from "@lacewing/contracts";
 import type { Database, Transaction } from "@lacewing/service";
+import { checkRequestees } from "../editing/check-requestees.ts";
 import { checkAttachmentText } from "../editing/check-text.ts";
 import { checkPartCollision, type Lag, lagOf } from "../editing/collisions.ts";
 import { joined, without } from "../editing/diff-bugs.ts";
@@ -94,6 +95,7 @@ export async function updateAttachment(
     if (changes.length === 0) return current;
     const lag = await lagOf(db, transaction, actor, bug, revision);
     if (lag) checkPartCollision(lag, await collidingWith(db, transaction, lag, now, changes), current);
+    await checkRequestees(needs, actor, bug, old.flags, now.flags);
     await checkAttachmentText(actor, bug, old, now);
 
     await Attachments(db).updateOne({ _id: id }, given, { session: transaction.session });

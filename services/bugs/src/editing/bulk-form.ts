@@ -1,16 +1,5 @@
-import {
-  applies,
-  type BulkResult,
-  type Caller,
-  invalid,
-  isUnset,
-  type OutputOf,
-  type ops,
-  Problem,
-  type RequestOf,
-} from "@lacewing/contracts";
-import { findBug } from "../bugs/find-bug.ts";
-import { actorOf, type Needs } from "../needs.ts";
+import { type BulkResult, type Caller, type OutputOf, type ops, Problem, type RequestOf } from "@lacewing/contracts";
+import type { Needs } from "../needs.ts";
 import { updateBugs } from "./bulk-edit.ts";
 import { Requests } from "./repeated-requests.ts";
 
@@ -24,22 +13,6 @@ const TYPO =
 function typoIn(results: BulkResult[]): BulkResult["problem"] | undefined {
   if (results.some(({ outcome }) => outcome !== "failed")) return undefined;
   return results.find(({ key, problem }) => key !== null && problem && TYPO.test(problem.code))?.problem;
-}
-
-/** A dependent field takes no value where it does not apply. The result of such a bug says so, beside its outcome. */
-async function noteValuesLeftOut(needs: Needs, caller: Caller, edit: object, results: BulkResult[]): Promise<void> {
-  const actor = await actorOf(needs, caller);
-  const { catalog } = actor;
-  const given = Object.entries(edit).flatMap(([name, value]) =>
-    isUnset(value) ? [] : (catalog.findField(name) ?? []),
-  );
-  const dependent = given.filter(({ shownWhen }) => shownWhen);
-  if (dependent.length === 0) return;
-  for (const result of results) {
-    const found = result.key && !result.problem && (await findBug(needs.db, actor, result.key));
-    const leftOut = found && dependent.find((field) => !applies(field, found.bug, (id) => catalog.field(id)));
-    if (leftOut) result.problem = invalid("valueLeftOut", { field: leftOut.name }).data;
-  }
 }
 
 /**
@@ -59,7 +32,6 @@ export async function submitBulkForm(
   const { items } = await updateBugs(needs, caller, input);
   const typo = typoIn(items);
   if (typo) throw new Problem(typo.status, typo.code, typo.parameters);
-  await noteValuesLeftOut(needs, caller, input.edit, items);
   if (_id) {
     const results = { result: items, expiresAt: new Date(Date.now() + KEPT_MS) };
     await Requests(db).updateOne({ _id }, { $setOnInsert: results }, { upsert: true });

@@ -80,7 +80,8 @@ function editOf(display: Display): Record<string, unknown> {
 
 export async function applyBulkEdit(page: Page): Promise<void> {
   const { form } = page;
-  if (form.text("action") === "back") return showBulkEdit(page);
+  page.isOnlyAsking = form.text("action") === "back";
+  if (page.isOnlyAsking) return showBulkEdit(page);
   const display = await Display.of(page);
   checkFieldsRemain(display);
   const values = editOf(display);

@@ -2,14 +2,11 @@
 import { canFileIn, canSeeProduct } from "@lacewing/access";
 import type { Choices, Field } from "@lacewing/contracts";
 import type { Display } from "../fields/display.ts";
-import { fieldInput, inputNameOf } from "../fields/field-inputs.ts";
+import { inputNameOf, isChanged, sentTexts } from "../fields/field-texts.ts";
 import type { Form } from "../pages/form.ts";
 import { answersIn, labelOfAnswer } from "./entry-forms.ts";
 
 const NOT_CARRIED_ON = ["csrf", "formId", "action", "toProduct", "toFormat"];
-
-/** No input sends an empty text, so a field that was drawn with one counts as changed whatever it holds. */
-const ALWAYS_CHANGED = JSON.stringify([""]);
 
 /** The person has restricted who sees the bug with this field. It then stays on the form until they untick it. */
 export function restricts(form: Form, { id }: Field): boolean {
@@ -42,23 +39,25 @@ export function carryFieldsOver(
   fields: Field[],
   choices: Choices,
 ): { label: string; text: string }[] {
-  const { form } = display.page;
+  const { page, catalog } = display;
+  const { form } = page;
   const leftOut: { label: string; text: string }[] = [];
-  for (const field of display.catalog.fields) {
+  for (const field of catalog.fields) {
     const name = inputNameOf(field);
     if (!form.has(`was.${name}`)) continue;
-    const { changed, values, label } = fieldInput(display, field, null, {});
-    if (!changed && !restricts(form, field)) continue;
+    // A restriction counts as chosen even where it was the former product's default.
+    if (restricts(form, field)) form.set(`was.${name}`, "[]");
+    if (!isChanged(form, field)) continue;
     const isChoice = field.type === "choice" || field.type === "multiChoice";
-    const isOffered = (value: string): boolean => !isChoice || (choices[field.name] ?? []).includes(value);
-    const lost = values.filter((value) => !fields.includes(field) || !isOffered(value));
-    if (lost.length > 0) {
-      leftOut.push({ label, text: field.type === "boolean" ? display.page.t("value.yes") : lost.join(", ") });
-      form.entries = form.entries.filter(([each, value]) => each !== name || !lost.includes(value));
-    }
-    const isGone = lost.length > 0 && lost.length === values.length;
-    if (isGone) form.set(name, undefined);
-    form.set(`was.${name}`, isGone ? undefined : ALWAYS_CHANGED);
+    const isOffered = (text: string): boolean => !isChoice || (choices[field.name] ?? []).includes(text);
+    const texts = sentTexts(form, field);
+    const lost = new Set(texts.filter((text) => !fields.includes(field) || !isOffered(text)));
+    if (lost.size === 0) continue;
+    const text = field.type === "boolean" ? page.t("value.yes") : [...lost].join(", ");
+    leftOut.push({ label: page.words.label(field), text });
+    const isAllLost = texts.every((each) => lost.has(each));
+    form.entries = form.entries.filter(([each, value]) => each !== name || !(isAllLost || lost.has(value)));
+    if (isAllLost) form.set(`was.${name}`, undefined);
   }
   return leftOut;
 }

@@ -2,6 +2,7 @@ import type { Catalog } from "@lacewing/contracts";
 import type { ViewData } from "@lacewing/templating";
 import type { Page } from "../pages/page.ts";
 import { refill, untouchedValues } from "../pages/refill.ts";
+import { missingFrom } from "../pages/unsent.ts";
 import { answersIn, entryFormNamed, isAnswer, labelOfAnswer, typedInto } from "./entry-forms.ts";
 
 const PATH = "/bugs/new";
@@ -33,13 +34,17 @@ export async function drawEntryFormAgain(page: Page, catalog: Catalog, format: s
     for (const value of values) form.entries.push([name, value]);
   }
   const { template } = entryFormNamed(page, format);
-  const html = await page.renderPart(template, { ...data, typed: typedInto(form), carriedOver });
   // Fields that we draw are filled already, and each has a `was` beside it.
   const isByHand = (name: string): boolean =>
     inputs.has(name) &&
     !inputs.has(`was.${name}`) &&
     name !== "product" &&
     (isAnswer(name, catalog) || name.startsWith("fields.") || catalog.field(name) !== undefined);
-  page.response.status(page.problem?.status ?? 200).type("html");
-  page.response.send(refill(html, PATH, form, isByHand));
+  async function draw(notShown?: string[]): Promise<string> {
+    const html = await page.renderPart(template, { ...data, typed: typedInto(form), carriedOver, notShown });
+    return refill(html, PATH, form, isByHand);
+  }
+  const html = await draw();
+  const notShown = page.problem ? await missingFrom(page, html) : [];
+  page.sendHtml(notShown.length > 0 ? await draw(notShown) : html);
 }

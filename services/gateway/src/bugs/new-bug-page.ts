@@ -1,8 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { canFileIn, shownValueOf } from "@lacewing/access";
 import { type Field, type InputOf, invalid, isProblem, ops } from "@lacewing/contracts";
+import { leftOutOf, withOpenConditions } from "../fields/conditions.ts";
 import { Display } from "../fields/display.ts";
 import { changedValues, fieldInput } from "../fields/field-inputs.ts";
+import { checkNewFlag } from "../fields/new-flag.ts";
 import type { Page } from "../pages/page.ts";
 import { carryFieldsOver, restricts, showProductChoice } from "./change-product.ts";
 import { checkFieldsRemain } from "./check-fields-remain.ts";
@@ -22,13 +24,15 @@ async function showForm(display: Display, named: string, otherProducts: boolean)
   const { can, choices, defaults } = await page.call(ops.describeNewBug, { product: named });
   const product = catalog.findProduct(defaults.product);
   const offered = { ...choices, status: [defaults.status, ...can.statuses.map(({ name }) => name)] };
-  const available = catalog
-    .fieldsOf(product?.id ?? "")
-    .filter((field) => (can.fields.includes(field.name) || restricts(form, field)) && !NOT_ON_FORM.includes(field.id));
+  const held = { fields: catalog.fieldsOf(product?.id ?? ""), heldIn: (field: Field) => shownValueOf(defaults, field) };
+  const available = held.fields.filter(
+    (field) => (can.fields.includes(field.name) || restricts(form, field)) && !NOT_ON_FORM.includes(field.id),
+  );
   const leftOut = form.has("toProduct") ? carryFieldsOver(display, available, offered) : [];
-  const fields = available
-    .map((field) => ({ field, input: fieldInput(display, field, shownValueOf(defaults, field), offered) }))
+  const rows = available
+    .map((field) => ({ field, input: fieldInput(display, field, held.heldIn(field), offered) }))
     .filter(({ input }) => !/select|checkboxes|flags/.test(input.control) || input.options.length > 0);
+  const fields = withOpenConditions(display, rows, held);
   const isProminent = ({ id, custom, required }: Field): boolean =>
     PROMINENT.includes(id) || custom || (required && id !== "status");
   const textOf = (name: string): string => form.optional(name) ?? page.query(name) ?? "";
@@ -84,20 +88,25 @@ export async function showNewBug(page: Page): Promise<void> {
 export async function fileBug(page: Page): Promise<void> {
   const { form } = page;
   const isOtherButton = OTHER_ACTIONS.includes(form.text("action")) || form.has("toProduct") || form.has("toFormat");
+  page.isOnlyAsking = isOtherButton;
   if (isOtherButton) return showNewBug(page);
   const display = await Display.of(page);
   checkFieldsRemain(display);
+  checkNewFlag(form);
+  const values = changedValues(display, { relative: false });
   const input: InputOf<typeof ops.createBug> = {
-    ...changedValues(display, { relative: false }),
+    ...values,
     product: form.text("product"),
     summary: form.text("summary"),
     description: await layOutDescription(page, display.catalog),
     idempotencyKey: formKey(form),
   };
-  const { key } = await page.call(ops.createBug, input);
+  const bug = await page.call(ops.createBug, input);
+  const { key } = bug;
+  const leftOut = leftOutOf(display, values, bug).join() || undefined;
   await attachFiles(page, key);
   // The bug exists, so a file that fails must not lead back to the form. A program learns its key from the redirect.
-  if (!form.has("fileRefused")) page.redirect(`/bugs/${key}`, { done: "filed" });
-  else if (!form.has("formId")) page.redirect(`/bugs/${key}`, { done: "filedWithoutFiles" });
+  if (!form.has("fileRefused")) page.redirect(`/bugs/${key}`, { done: "filed", leftOut });
+  else if (!form.has("formId")) page.redirect(`/bugs/${key}`, { done: "filedWithoutFiles", leftOut });
   else await showWithRefusedFiles(page, key, invalid("filedWithoutFiles", { key }));
 }

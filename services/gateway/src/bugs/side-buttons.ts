@@ -1,9 +1,10 @@
 // Attach, Vote, Watch and Mute send the whole of the bug's form, and save nothing of it but their own part.
-import { invalid, isProblem, ops, type WatchState } from "@lacewing/contracts";
+import { invalid, ops, type WatchState } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
 import { changedValues } from "../fields/field-inputs.ts";
 import type { Page } from "../pages/page.ts";
 import { attachFiles, withRefusedFiles } from "./finish-saving.ts";
+import { dropPreselectedResolution } from "./outcome-inputs.ts";
 import { showBug } from "./show-bug.ts";
 
 /** Inputs that have a value though nobody has typed or chosen one. */
@@ -15,15 +16,9 @@ async function hasUnsavedInput(page: Page): Promise<boolean> {
   // A program's request, which has no form to come back to.
   if (!names.has("revision")) return false;
   if (entries.some(([name, value]) => value !== "" && !UNTYPED.test(name) && !names.has(`was.${name}`))) return true;
-  // The form of an open bug has the usual resolution chosen already.
-  const isPreset = (field: string): boolean => field === "resolution" && page.form.text("was.resolution") === "[]";
-  try {
-    return !Object.keys(changedValues(await Display.of(page), { relative: true })).every(isPreset);
-  } catch (error) {
-    // What cannot be saved as it stands is unsaved too.
-    if (isProblem(error, 400)) return true;
-    throw error;
-  }
+  const display = await Display.of(page);
+  dropPreselectedResolution(display);
+  return Object.keys(changedValues(display, { relative: true })).length > 0;
 }
 
 /** Leads back to the bug. A redirect would lose what is not saved, so with such input the form is drawn again. */
