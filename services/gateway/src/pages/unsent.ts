@@ -2,6 +2,7 @@
 // rest: an input that the page no longer has, and a form that cannot be shown at all.
 import { type Catalog, isProblem } from "@lacewing/contracts";
 import type { ViewData } from "@lacewing/templating";
+import { Parser } from "htmlparser2";
 import { localPath } from "../visits/addresses.ts";
 import type { Form } from "./form.ts";
 import type { Page } from "./page.ts";
@@ -62,29 +63,25 @@ function textsOf(page: Page, typed: Entry[], catalog: Catalog | undefined): stri
   return others.length > 0 ? [...main, others.join("\n")] : main;
 }
 
-const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", "#34": '"', quot: '"', "#39": "'" };
-const decoded = (html: string): string => html.replace(/&(#?\w{2,4});/g, (whole, name) => ENTITIES[name] ?? whole);
-
-function attributeIn(tag: string, name: string): string | undefined {
-  const start = tag.indexOf(` ${name}="`);
-  if (start < 0) return undefined;
-  const from = start + name.length + 3;
-  return decoded(tag.slice(from, tag.indexOf('"', from)));
-}
-
 /** The texts that a page's inputs hold or offer, and the names of those that nobody types into. */
 function inputsIn(html: string): { texts: Set<string>; untyped: Set<string | undefined> } {
   const texts = new Set<string>();
   const untyped = new Set<string | undefined>();
-  for (const piece of html.split("<")) {
-    const kind = /^(input|textarea|select|option|button)\b/.exec(piece)?.[1];
-    if (!kind) continue;
-    const end = piece.indexOf(">");
-    const tag = piece.slice(0, end).replace(/\s/g, " ");
-    texts.add(squeezed(attributeIn(tag, "value") ?? decoded(piece.slice(end + 1))));
-    const isTyped = kind === "textarea" || (kind === "input" && attributeIn(tag, "type") !== "hidden");
-    if (!isTyped && kind !== "option") untyped.add(attributeIn(tag, "name"));
-  }
+  let content = "";
+  const parser = new Parser({
+    onopentag(tag, { name, type, value }) {
+      content = "";
+      if (value !== undefined) texts.add(squeezed(value));
+      if (tag === "select" || tag === "button" || type === "hidden") untyped.add(name);
+    },
+    ontext(text) {
+      content += text;
+    },
+    onclosetag(tag) {
+      if (tag === "textarea" || tag === "option") texts.add(squeezed(content));
+    },
+  });
+  parser.end(html);
   return { texts, untyped };
 }
 
