@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { ok, startTracker } from "../tracker/tracker.ts";
+import { violationsOf } from "./axe.ts";
 import { fill, press, startBrowsing, textOf } from "./browsing.ts";
 import { choose, largeFile, MODES, namesOf, textFile } from "./files.ts";
 
@@ -182,4 +183,17 @@ test("a filing names the file that was too large, and reloading files and attach
     `Your bug is filed as ${items[0].key}. core.bin was not attached: An attachment can have at most 1 MB.`,
   );
   expect(await namesOf(developer, items[0])).toEqual(["b.txt"]);
+});
+
+test("the choice of a product, and a form with held and chosen files, have no accessibility fault", async () => {
+  const page = await visit(developer);
+  await page.goto(`${site.url}/bugs/new?product=WEB`);
+  await fill(page, { Summary: "Plain", Description: "Text", Browser: "Lynx" });
+  await choose(page, textFile("a.txt"));
+  await press(page, "Guided form");
+  await press(page, "Change product");
+  expect(await violationsOf(page)).toEqual([]);
+  await press(page, "App");
+  await choose(page, textFile("b.txt"), largeFile("core.bin"));
+  expect(await violationsOf(page)).toEqual([]);
 });
