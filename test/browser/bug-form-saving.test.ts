@@ -160,6 +160,7 @@ describe.each(withAndWithoutScripts)("%s", (_, scripts) => {
     const { page, read } = await open(scripts, await file(developer), { person: customer });
     await fill(page, { "Private comment": true });
     await press(page, "Add me to CC");
+    expect(await page.getByRole("checkbox", { name: "Add me to CC" }).isChecked()).toBe(true);
     await fill(page, { Comment: "Me too" });
     await press(page, "Comment");
     expect((await read()).cc).toEqual(["pat"]);
