@@ -52,6 +52,15 @@ describe.each(MODES)("%s", (_mode, options) => {
     expect(await namesOf(customer, bug)).toEqual([]);
   });
 
+  test("a file is private when it is attached before the bug's own Private is saved", async () => {
+    const bug = await open(page);
+    await choose(page, textFile("secret.txt"));
+    await page.locator("#f-private").evaluate((box) => box.click());
+    await press(page, "Attach");
+    expect(await attachmentsOf(developer, bug)).toMatchObject([{ filename: "secret.txt", private: true }]);
+    expect([(await read(bug)).private, await page.isChecked("#f-private")]).toEqual([false, true]);
+  });
+
   test("a refusal keeps the files with their marks, and one can be taken off and another added", async () => {
     const bug = await open(page);
     await choose(page, textFile("a.txt"), textFile("b.txt"));

@@ -1,4 +1,4 @@
-import { serviceNames } from "@lacewing/contracts";
+import { serviceNames, usualMailPreferences } from "@lacewing/contracts";
 import { beforeAll, expect, test } from "vitest";
 import { fill, press, startBrowsing, textOf } from "../browser/browsing.ts";
 import { ok, startTracker } from "../tracker/tracker.ts";
@@ -24,16 +24,17 @@ test("two changes to one row of the mail choices both count", async () => {
   expect([wanted[relation], digest, digestHour]).toEqual([others, true, 7]);
 });
 
-test("saving the defaults keeps a lock that was set meanwhile, and leaves the mail choices unset", async () => {
+test("saving the defaults keeps a lock that was set meanwhile, and mail choices too", async () => {
   const own = await visit(admin);
   await own.goto(`${site.url}/admin/preferences`);
+  const mail = { ...usualMailPreferences, ownChanges: true };
   await own.check("[name=locked][value=skin]");
-  await ok(admin.patch("/preference-defaults", { locked: ["timeFormat"], values: { theme: "dark" } }));
+  await ok(admin.patch("/preference-defaults", { locked: ["timeFormat"], values: { theme: "dark" }, mail }));
   await press(own, "Save");
   expect(await ok(admin.get("/preference-defaults"))).toMatchObject({
     locked: ["timeFormat", "skin"],
     values: { theme: "dark" },
-    mail: null,
+    mail: { ownChanges: true },
   });
 });
 

@@ -28,7 +28,8 @@ async function saveDefaults(page: Page): Promise<void> {
   const held = await page.call(ops.getPreferenceDefaults, {});
   await page.call(ops.updatePreferenceDefaults, {
     values: ownChanges(page, sentPreferences(form), held.values),
-    mail: changedMailChoices(page, held.mail ?? usualMailPreferences),
+    // The first saving makes the choices that the page showed the site's own.
+    mail: changedMailChoices(page, held.mail ?? usualMailPreferences) ?? (held.mail ? undefined : usualMailPreferences),
     ...ownChanges(page, { locked: form.all("locked") as PreferenceDefaults["locked"] }, held),
   });
   page.redirect("/admin/preferences", { done: "saved" });

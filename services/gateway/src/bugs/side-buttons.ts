@@ -33,10 +33,18 @@ async function returnToBug(page: Page, bug: string, { attached = false } = {}): 
   else page.redirect(path);
 }
 
+/** Whether the form would make the bug private or give it a group, were it saved. Its files are meant for that bug. */
+async function restrictsUnsaved(page: Page): Promise<boolean> {
+  const values = changedValues(await Display.of(page), { relative: true });
+  const groups = values.groups as { add: string[] } | undefined;
+  return values.private === true || (groups?.add.length ?? 0) > 0;
+}
+
 export async function addAttachments(page: Page): Promise<void> {
   const { form } = page;
   const bug = page.param("bug");
   if (!form.has("fileHeld") && !form.has("fileRefused")) throw invalid("required", { field: "file" });
+  if (await restrictsUnsaved(page)) form.set("filePrivate", "true");
   const count = await attachFiles(page, bug);
   if (form.has("fileRefused")) throw withRefusedFiles(page, invalid("filesNotAttached", { count }));
   form.set("fileDescription", undefined);
