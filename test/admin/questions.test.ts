@@ -211,3 +211,19 @@ test("an import asks if its form differs from the preview, and going back keeps 
   expect((await question.back()).body).toContain('<option value="whiteboard" selected>');
   expect(await stateOf()).toBe("previewed");
 });
+
+test("an old form of an import keeps the mapping that someone has previewed since", async () => {
+  const { id } = await ok(admin.post("/staged-imports?name=old.csv", "Summary,Shop\nIt hums,North"));
+  const read = () => ok(admin.get(`/staged-imports/${id}`));
+  const previewed = () => vi.waitUntil(async () => (await read()).state === "previewed", { timeout: 30_000 });
+  await previewed();
+  const { save } = await openForm(admin, `/admin/import/${id}`);
+  await ok(admin.post(`/staged-imports/${id}/runs`, { dryRun: true, source: "theirs", columns: ["Shop=whiteboard"] }));
+  await previewed();
+  await save({ column: "Shop", target: "custom", product: "Mine" });
+  expect((await read()).options).toMatchObject({
+    source: "theirs",
+    product: "Mine",
+    columns: expect.arrayContaining(["Shop=whiteboard"]),
+  });
+});

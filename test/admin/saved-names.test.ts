@@ -1,6 +1,8 @@
 import { createServer } from "node:http";
+import { join } from "node:path";
 import { serviceNames } from "@lacewing/contracts";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { startSite, temporaryFolder } from "../harness/index.ts";
 import { ok, startTracker } from "../tracker/tracker.ts";
 import { ask } from "./asking.ts";
 
@@ -140,4 +142,17 @@ test("a webhook goes on getting the bugs that it was made for", async () => {
   const meant = await file(developer, { keywords: ["memory"] });
   await expect.poll(() => subjects).toEqual([String(meant.id)]);
   expect((await ok(admin.get(`/webhooks/${hook.id}`))).q).toBe("keyword:memory");
+});
+
+test("searches mean the same on a site that has imported this one's export", { timeout: 120_000 }, async () => {
+  const queriesOf = async (person) => (await ok(person.get("/searches"))).items.map(({ q }) => q);
+  const path = join(temporaryFolder(), "site.jsonl");
+  await site.cli(["export", path]);
+  const other = await startSite({ services: serviceNames });
+  await other.cli(["import", path]);
+  await ok(other.admin.patch("/users/sam", { password: developer.password }));
+  const { token } = await ok(other.api().post("/sessions", { login: "sam", password: developer.password }));
+  const queries = await queriesOf(developer);
+  expect(queries).toContain("keywords:sluggish");
+  expect(await queriesOf(other.api(token))).toEqual(queries);
 });

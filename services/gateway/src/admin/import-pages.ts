@@ -1,13 +1,15 @@
 import type { Readable } from "node:stream";
-import { type ColumnTarget, columnTargets, invalid, listed, ops } from "@lacewing/contracts";
+import { type ColumnTarget, columnTargets, invalid, ops } from "@lacewing/contracts";
 import { importSummary } from "@lacewing/templating";
-import { confirmed, type Question } from "../pages/confirm.ts";
+import { confirmed } from "../pages/confirm.ts";
+import { refuseFile } from "../pages/held-files.ts";
+import { drawnWith } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
 import { formPage, type PageRoute } from "../pages/page-router.ts";
+import { askToImport, heldInputs, sentOptions } from "./import-mapping.ts";
 
 const PATH = "/admin/import";
 const NOTES_SHOWN = 100;
-const OPTIONS = ["encoding", "timeZone", "dateOrder", "product", "source"] as const;
 
 async function showImports(page: Page): Promise<void> {
   await page.render("admin/import/list", { imports: (await page.call(ops.listStagedImports, {})).items });
@@ -27,7 +29,13 @@ async function stage(page: Page): Promise<void> {
     return upload(
       await page.download(ops.fetchBugzilla, { url: form.text("url").trim(), apiKey: form.text("apiPassword") }),
     );
-  for await (const file of form.files) return upload(file);
+  for await (const file of form.files) {
+    return upload(file).catch((error: unknown) => {
+      // An export can be too large to hold for another try.
+      refuseFile(page, file.filename, invalid("fileNotKept"));
+      throw error;
+    });
+  }
   throw invalid("required", { field: "file" });
 }
 
@@ -45,6 +53,7 @@ async function showImport(page: Page): Promise<void> {
     return { kind, count: own.length, lines };
   });
   await page.render("admin/import/show", {
+    carried: drawnWith(page, heldInputs({ ...staged, result })),
     ...{ staged, running, targets: columnTargets.map((value) => ({ value, text: labelOf(page, value) })) },
     result: result && {
       summary: importSummary(page.words, result.counts),
@@ -65,39 +74,13 @@ function labelOf({ words }: Page, target: ColumnTarget): string {
   return words.t([`imports.target.${target}`, `field.${target}`].find(words.has) ?? `input.${target}`);
 }
 
-/** The preview lists what an import will do. So it is asked about only where the form differs from what was previewed. */
-async function askToImport(page: Page): Promise<Question | null> {
-  const { form } = page;
-  const { name, options, result } = await page.call(ops.getStagedImport, { id: page.param("id") });
-  const targets = form.all("target");
-  const columns = form.all("column").filter((column, place) => {
-    return result?.columns.find((each) => each.name === column)?.target !== targets[place];
-  });
-  const others = OPTIONS.filter((option) => form.text(option).trim() !== (options[option] ?? ""));
-  const labelOfOption = (option: string): string =>
-    page.t(option === "dateOrder" ? "input.dateOrder" : `imports.option.${option}`);
-  const differing = [...columns, ...others.map(labelOfOption)];
-  if (differing.length === 0) return null;
-  return {
-    title: page.t("confirm.import", { name }),
-    action: page.t("admin.import.title"),
-    effects: [page.t("effect.notPreviewed", { names: listed(differing) })],
-    final: true,
-  };
-}
-
 async function run(page: Page): Promise<void> {
-  const { form } = page;
-  const dryRun = form.text("action") !== "import";
-  if (!dryRun && !(await confirmed(page, () => askToImport(page)))) return;
-  const targets = form.all("target");
-  await page.call(ops.runStagedImport, {
-    ...Object.fromEntries(OPTIONS.map((name) => [name, form.optional(name)?.trim()])),
-    ...{ id: page.param("id"), dryRun },
-    unclear: form.has("allSame") ? "same" : undefined,
-    same: form.all("same"),
-    columns: form.all("column").map((name, place) => `${name}=${targets[place]}`),
-  });
+  const id = page.param("id");
+  const dryRun = page.form.text("action") !== "import";
+  const staged = await page.call(ops.getStagedImport, { id });
+  const options = sentOptions(page, staged);
+  if (!dryRun && !(await confirmed(page, () => askToImport(page, staged, options)))) return;
+  await page.call(ops.runStagedImport, { ...options, id, dryRun });
   page.redirect(page.request.path);
 }
 
