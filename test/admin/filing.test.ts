@@ -4,10 +4,10 @@ import mongoose from "mongoose";
 import { beforeAll, describe, expect, test } from "vitest";
 import { failure, ok, startTracker } from "../tracker/tracker.ts";
 
-let site, admin, customer, file;
+let site, admin, customer, developer, file;
 let count = 0;
 beforeAll(async () => {
-  ({ site, admin, customer, file } = await startTracker());
+  ({ site, admin, customer, developer, file } = await startTracker());
 });
 
 async function addProduct() {
@@ -26,6 +26,13 @@ async function withDependent(choice = {}) {
   await ok(admin.post("/fields", { name: model, type: "text", required: true, products: [product], shownWhen }));
   return { product, client, model };
 }
+
+test("a required link is not asked of someone who sees no bug to link to", async () => {
+  await ok(admin.patch("/fields/dependsOn", { required: true }));
+  await file(customer);
+  await failure(customer.post("/bugs", { product: "WEB", summary: "s" }), 400, "required");
+  await ok(admin.patch("/fields/dependsOn", { required: false }));
+});
 
 describe("a dependent field does not come to be required of everyone", () => {
   test.each([
@@ -91,7 +98,7 @@ describe("an open product keeps a component", () => {
 });
 
 /** Files with what the form offers: the first choice of each required select, and a text in each required input. */
-async function fileFromForm(product) {
+async function fileFromForm(product, linkable) {
   const { body: form } = await customer.page(`/bugs/new?product=${product}`);
   const given = { product, summary: "From the form" };
   for (
@@ -104,7 +111,7 @@ async function fileFromForm(product) {
     expect(form, `an input for ${field}`).toMatch(new RegExp(`\\sname="(fields\\.)?${field}[".]`));
     const { choices } = await ok(customer.get(`/products/${product}/new-bug`));
     const { type } = await ok(customer.get(`/fields/${field}`));
-    const typed = { boolean: true, number: 1, person: "sam", people: "sam", text: "text", bugs: 1 }[type];
+    const typed = { boolean: true, number: 1, person: "sam", people: "sam", text: "text", bugs: linkable }[type];
     given[field] = typed ?? choices[field]?.[0]?.concat(type === "flags" ? "?" : "");
     expect(given[field], `a value for ${field}`).toBeDefined();
   }
@@ -113,6 +120,8 @@ async function fileFromForm(product) {
 test("after any accepted changes, each open product can be filed in from what its form offers", {
   timeout: 300_000,
 }, async () => {
+  // A link changes the bug at its other end too, so that one is in a status that no change makes read-only.
+  const { id: linkable } = await file(developer, { status: "IN_PROGRESS" });
   const builtIn = [
     "version",
     "milestone",
@@ -189,7 +198,7 @@ test("after any accepted changes, each open product can be filed in from what it
     }
     try {
       for (const product of products)
-        if ((await ok(admin.get(`/products/${product}`))).openForBugs) await fileFromForm(product);
+        if ((await ok(admin.get(`/products/${product}`))).openForBugs) await fileFromForm(product, linkable);
     } finally {
       for (const { kind, field } of changes) {
         if (kind === "require" && builtIn.includes(field))
