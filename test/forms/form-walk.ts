@@ -1,5 +1,4 @@
 // Finds the forms of a site's pages, fills them in and reads them back, without knowing any of them.
-import { ops } from "@lacewing/contracts";
 import { Page } from "../../services/gateway/src/pages/page.ts";
 import { furnishSite } from "../tracker/furnished-site.ts";
 import { pageAddresses } from "../tracker/routes.ts";
@@ -102,7 +101,9 @@ export async function pressButton(page, place, button = 0) {
 /** Says yes, if the page asks whether to make a change. */
 export async function answerQuestion(page) {
   const yes = page.locator("form#question button").first();
-  if ((await yes.count()) > 0) await Promise.all([page.waitForEvent("load"), yes.click()]);
+  if ((await yes.count()) === 0) return;
+  for (const password of await page.locator("form#question [type=password]").all()) await password.fill("secret typed");
+  await Promise.all([page.waitForEvent("load"), yes.click()]);
 }
 
 export const placeOf = async (page, name) => (await inPage(page, "list")).findIndex((form) => form.name === name);
@@ -123,12 +124,10 @@ export async function findForms(page, site, addresses) {
   return [...found.values()];
 }
 
-/** Holding a file and asking what a change would do are part of showing a form. */
-const changesNothing = [ops.holdFile, ops.discardHeldFile, ops.findSimilarBugs, ops.explainChange];
+/** Holding a file, a preview and asking what a change would do are part of showing a form. */
+const READING = /^(get|list|describe|find|read|check|explain|preview|holdFile|discardHeldFile)/;
 
-export const isChange = (op) =>
-  op === ops.signInFrom ||
-  (op.http && op.http.method !== "GET" && !changesNothing.includes(op) && !/effects/i.test(op.name));
+export const isChange = (op) => op.http?.method !== "GET" && !READING.test(op.name);
 
 /** Has the gateway's pages meet `problemFor(op)`, if there is one, in place of a service's answer. */
 export function interceptCalls(vi, problemFor) {

@@ -64,14 +64,17 @@ const squeezed = (values = []) =>
     .trim();
 
 /** The names of the inputs whose content the page no longer has. */
-async function lostInputs(page, form, typed, { comesBack }) {
+async function lostInputs(page, form, typed, { comesBack, mayAdd }) {
   const place = await placeOf(page, form.name);
   const isErrorPage =
     (await page.locator("#unsent, #resend").count()) > 0 && (await page.locator("main .empty").count()) > 0;
   const box = (await page.locator("#unsent").count()) > 0 ? await page.inputValue("#unsent") : "";
   if (place >= 0 && !isErrorPage) {
     const held = await inPage(page, "read", place);
-    const lost = Object.keys(typed).filter((name) => squeezed(held[name]) !== squeezed(typed[name]));
+    // A button such as "Add me to CC" is remembered as one more item.
+    const isKept = (name) =>
+      mayAdd ? squeezed(held[name]).includes(squeezed(typed[name])) : squeezed(held[name]) === squeezed(typed[name]);
+    const lost = Object.keys(typed).filter((name) => !isKept(name));
     return box ? [...lost, `a needless box: ${box}`] : lost;
   }
   if (comesBack) return ["the whole form"];
@@ -130,7 +133,7 @@ describe.each([true, false])("with scripts: %s", (javaScriptEnabled) => {
   async function check(form, refusal, button) {
     await ofPerson.context().addCookies(cookies);
     const page = form.signedIn ? ofPerson : ofVisitor;
-    const faults = await faultsOf(page, form, refusal, button);
+    const faults = await faultsOf(page, form, refusal, button).catch(({ message }) => [message]);
     expect
       .soft(faults, `${form.name} on ${form.address}, button ${JSON.stringify(form.buttons[button ?? 0])}`)
       .toEqual([]);
@@ -150,7 +153,7 @@ describe.each([true, false])("with scripts: %s", (javaScriptEnabled) => {
       const kinds = form.buttons.map(({ name, value, path }) => `${path} ${name} ${name === "action" ? value : ""}`);
       for (const [button, kind] of kinds.entries()) {
         if (button === 0 || kinds.indexOf(kind) !== button) continue;
-        await check(form, { comesBack: true }, button);
+        await check(form, { comesBack: true, mayAdd: true }, button);
         pressed++;
       }
     }

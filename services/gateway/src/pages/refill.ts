@@ -23,6 +23,11 @@ function valueOfOption(option: Element): string {
   );
 }
 
+/** What a browser shows in a text area. The parser leaves the entities in one as they are. */
+export function textOfArea(content: string): string {
+  return DomUtils.textContent(parseDocument(content.replaceAll("<", "&lt;"))).replace(/^\n/, "");
+}
+
 /** The inputs that a browser would send with a form of this page whose address ends in `path`. */
 function controlsIn(html: string, path: string): Element[] {
   const document = parseDocument(html, { withStartIndices: true, withEndIndices: true });
@@ -42,7 +47,7 @@ function untouchedValuesOf(control: Element): string[] {
   const { attribs } = control;
   if (isBox(control)) return "checked" in attribs ? [attribs.value ?? "on"] : [];
   if (control.name === "input") return [attribs.value ?? ""];
-  if (control.name === "textarea") return [DomUtils.textContent(control).replace(/^\n/, "")];
+  if (control.name === "textarea") return [textOfArea(DomUtils.textContent(control))];
   const options = optionsOf(control);
   const selected = options.filter((option) => "selected" in option.attribs);
   return (selected.length > 0 || "multiple" in attribs ? selected : options.slice(0, 1)).map(valueOfOption);

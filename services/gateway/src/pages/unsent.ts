@@ -6,6 +6,7 @@ import { Parser } from "htmlparser2";
 import { localPath } from "../visits/addresses.ts";
 import type { Form } from "./form.ts";
 import type { Page } from "./page.ts";
+import { textOfArea } from "./refill.ts";
 
 export type Entry = [name: string, value: string];
 
@@ -78,7 +79,8 @@ function inputsIn(html: string): { texts: Set<string>; untyped: Set<string | und
       content += text;
     },
     onclosetag(tag) {
-      if (tag === "textarea" || tag === "option") texts.add(squeezed(content));
+      if (tag === "textarea") texts.add(squeezed(textOfArea(content)));
+      if (tag === "option") texts.add(squeezed(content));
     },
   });
   parser.end(html);
