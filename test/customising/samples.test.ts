@@ -6,6 +6,7 @@ import { beforeAll, expect, test, vi } from "vitest";
 import { readSamples, renderSamples } from "../../deploy/cli/src/customising/render-samples.ts";
 import { Page } from "../../services/gateway/src/pages/page.ts";
 import { viewGlobals } from "../../services/gateway/src/pages/view-globals.ts";
+import { cookieClient } from "../forms/cookie-client.ts";
 import { temporaryFolder } from "../harness/index.ts";
 import { templates } from "../project/sources.ts";
 import { furnishSite } from "../tracker/furnished-site.ts";
@@ -36,6 +37,12 @@ beforeAll(async () => {
   await admin.submit("/bugs/WEB-1", { revision: "2", priority: "P5", comment: "Mine" });
   await admin.submit("/bugs/new", { product: "WEB", summary: "Checkout is slow", description: "Since Monday" });
   await admin.submit("/bugs/bulk", { bug: "WEB-1", comment: "Later" });
+  await admin.submit("/bugs/new", { product: "WEB", summary: "Checkout is slow", action: "otherProduct" });
+  await admin.submit("/admin/rules/reporter-planning", { formId: "one", action: "delete" });
+  const signedOut = cookieClient(site.url);
+  await signedOut.send("/bugs/WEB-1", { formId: "two.person", comment: "Mine" });
+  const carried = { unsent: "/bugs/WEB-1", "unsent.comment": "Mine", login: admin.login, password: admin.password };
+  await signedOut.send("/login", { ...(await signedOut.inputsOf("/login")), ...carried });
   await admin.submit("/similar-bugs", { summary: "Checkout" });
   await admin.submit("/preview", { text: "*One*" });
 

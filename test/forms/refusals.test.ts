@@ -63,29 +63,39 @@ const squeezed = (values = []) =>
     .replace(/[\s,]+/g, " ")
     .trim();
 
-/** The names of the inputs whose content the page no longer has. */
-async function lostInputs(page, form, typed, { comesBack, mayAdd }) {
-  const place = await placeOf(page, form.name);
-  const isErrorPage =
-    (await page.locator("#unsent, #resend").count()) > 0 && (await page.locator("main .empty").count()) > 0;
-  const box = (await page.locator("#unsent").count()) > 0 ? await page.inputValue("#unsent") : "";
-  if (place >= 0 && !isErrorPage) {
-    const held = await inPage(page, "read", place);
-    // A button such as "Add me to CC" is remembered as one more item.
-    const isKept = (name) =>
-      mayAdd ? squeezed(held[name]).includes(squeezed(typed[name])) : squeezed(held[name]) === squeezed(typed[name]);
-    const lost = Object.keys(typed).filter((name) => !isKept(name));
-    return box ? [...lost, `a needless box: ${box}`] : lost;
-  }
-  if (comesBack) return ["the whole form"];
-  const texts = Object.entries(typed).filter(([, values]) => /typed/i.test(values.join()));
-  const notShown = texts.filter(([, values]) => !values.every((value) => box.includes(value)));
-  // A form with a password cannot be sent again without it.
-  if (form.inputs.some(({ type }) => type === "password")) return notShown.map(([name]) => name);
-  const carried = await page.evaluate(() => [...new FormData(document.querySelector("#resend") ?? undefined)]);
+const boxOf = async (page) => ((await page.locator("#unsent").count()) > 0 ? page.inputValue("#unsent") : "");
+
+/** Of a form that is shown again. */
+async function lostFromInputs(page, place, typed, { mayAdd }) {
+  const held = await inPage(page, "read", place);
+  // A button such as "Add me to CC" is remembered as one more item.
+  const isKept = (was, now) => (mayAdd ? now.includes(was) : now === was);
+  const lost = Object.keys(typed).filter((name) => !isKept(squeezed(typed[name]), squeezed(held[name])));
+  const box = await boxOf(page);
+  return box ? [...lost, `a needless box: ${box}`] : lost;
+}
+
+/** Of a page that sends the form on in hidden inputs. */
+async function lostFromCarried(page, selector, typed) {
+  const carried = await page.evaluate((found) => [...new FormData(document.querySelector(found))], selector);
   const carriedAs = (wanted) => carried.filter(([name]) => name === wanted).map(([, value]) => value);
-  const notCarried = Object.entries(typed).filter(([name, values]) => squeezed(carriedAs(name)) !== squeezed(values));
-  return [...notShown, ...notCarried].map(([name]) => name);
+  return Object.keys(typed).filter((name) => squeezed(carriedAs(name)) !== squeezed(typed[name]));
+}
+
+/** The names of the inputs whose content the page no longer has. */
+async function lostInputs(page, form, typed, refusal) {
+  const CHOOSING_PRODUCT = "main form:has(button[name=toProduct])";
+  if (await page.locator(CHOOSING_PRODUCT).count()) return lostFromCarried(page, CHOOSING_PRODUCT, typed);
+  const place = await placeOf(page, form.name);
+  if (place >= 0 && (await page.locator("#resend").count()) === 0) return lostFromInputs(page, place, typed, refusal);
+  if (refusal.comesBack) return ["the whole form"];
+
+  const box = await boxOf(page);
+  const texts = Object.keys(typed).filter((name) => /typed/i.test(typed[name].join()));
+  const notShown = texts.filter((name) => !typed[name].every((value) => box.includes(value)));
+  // A form with a password cannot be sent again without it.
+  if (form.inputs.some(({ type }) => type === "password")) return notShown;
+  return [...notShown, ...(await lostFromCarried(page, "#resend", typed))];
 }
 
 /** Sends a form with every input changed, and says what is wrong with the answer. */
@@ -152,7 +162,8 @@ describe.each([true, false])("with scripts: %s", (javaScriptEnabled) => {
     for (const form of forms.filter(({ inputs }) => inputs.length > 0)) {
       const kinds = form.buttons.map(({ name, value, path }) => `${path} ${name} ${name === "action" ? value : ""}`);
       for (const [button, kind] of kinds.entries()) {
-        if (button === 0 || kinds.indexOf(kind) !== button) continue;
+        // Scripts show a template's preview without leaving the page.
+        if (button === 0 || kinds.indexOf(kind) !== button || kind.includes("/preview ")) continue;
         await check(form, { comesBack: true, mayAdd: true }, button);
         pressed++;
       }

@@ -116,10 +116,14 @@ test("a move is described, and takes the new product's values alone and in bulk"
 test("only someone who will see the bug can be asked, and an earlier question stays", async () => {
   const flags = { add: ["needinfo?(olive)"] };
   await failure(
-    developer.post("/bugs", { product: "WEB", summary: "Hidden", private: true, flags }),
+    developer.post("/bugs", { product: "WEB", summary: "Hidden", private: true, flags, checkRequestees: true }),
     400,
     "requesteeCannotSee",
   );
+  const sent = { product: "WEB", summary: "Hidden", private: "true", "flags.type": "needinfo", "flags.status": "?" };
+  const refused = await developer.submit("/bugs/new", { ...sent, "was.flags": "[]", "flags.requestee": "olive" });
+  expect([refused.status, refused.body.includes("olive cannot see")]).toEqual([400, true]);
+  expect((await file(developer, { private: true, flags })).flags).toEqual(["needinfo?(olive)"]);
   const bug = await file(developer, { flags: ["review?(pat)"] });
   await failure(edit(bug, { flags, private: true }), 400, "requesteeCannotSee");
   await ok(edit(bug, { private: true }));

@@ -93,6 +93,7 @@ export const bugOperations = operations("bugs", {
         summary: z.string(),
         description: longText.default(""),
         fields: customValues,
+        checkRequestees: z.boolean().optional().describe("Refuse a flag that asks someone who will not see the bug"),
         idempotencyKey,
       })
       .catchall(z.unknown()),

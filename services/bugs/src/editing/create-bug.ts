@@ -60,7 +60,7 @@ async function blankBug(db: Database, actor: Actor, product: Product): Promise<B
 async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, filing: Filing): Promise<Filed> {
   const { db } = needs;
   const { catalog } = actor;
-  const { description, ...values } = filing;
+  const { description, checkRequestees: isChecked, ...values } = filing;
   const product = getOpenProduct(actor, filing.product);
   const blank = await blankBug(db, actor, product);
   const { reporter, createdAt } = blank;
@@ -85,7 +85,8 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
     wanted,
   );
   await checkAliasIsFree(db, transaction, wanted);
-  await checkRequestees(needs, actor, staffed, blank.flags, staffed.flags);
+  // A program may have nobody to correct it, and its report must not be lost over a flag.
+  if (isChecked) await checkRequestees(needs, actor, staffed, blank.flags, staffed.flags);
   const made = { before: null, changes: requested, comment: { text: description, private: false } };
   await validateWithHooks(actor, { ...made, after: staffed });
 

@@ -99,6 +99,7 @@ export async function fileBug(page: Page): Promise<void> {
     product: form.text("product"),
     summary: form.text("summary"),
     description: await layOutDescription(page, display.catalog),
+    checkRequestees: true,
     idempotencyKey: formKey(form),
   };
   const bug = await page.call(ops.createBug, input);

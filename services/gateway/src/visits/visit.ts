@@ -97,7 +97,8 @@ export class Visit {
   async identify(): Promise<void> {
     await this.findCaller();
     // Else the browser's Back would show what a person was answered after they have signed out.
-    if (this.signedIn) this.response.set("Cache-Control", "no-store");
+    // A stream of events asks again while it runs.
+    if (this.signedIn && !this.response.headersSent) this.response.set("Cache-Control", "no-store");
   }
 
   private async findCaller(): Promise<void> {
