@@ -2,6 +2,8 @@ import { BaseSequencer } from "vitest/node";
 
 const longest = [
   "operating/packages",
+  "forms/refusals",
+  "forms/old-forms",
   "browser/accessibility",
   "sign-in/keycloak",
   "operating/faults",
