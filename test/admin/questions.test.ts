@@ -84,7 +84,7 @@ describe("a value", () => {
     await failure(admin.post("/effects", { operation: "mergeOption", input: waiting }), 400, "required");
   });
 
-  test("tells someone who edits components nothing of hidden bugs, rules or other people's searches", async () => {
+  test("tells someone who edits components nothing of hidden bugs or others' searches, and no rule's name", async () => {
     await ok(admin.post("/groups", { name: "keepers", componentProducts: ["WEB"] }));
     await ok(admin.put("/groups/keepers/members/pat"));
     await ok(admin.post("/fields/component/values", { product: "WEB", name: "Cart" }));
@@ -92,8 +92,10 @@ describe("a value", () => {
     const before = await effectsOf("mergeOption", merge, customer);
     await file(developer, { component: "Cart", private: true });
     await ok(developer.post("/searches", { name: "Cart", q: "component:Cart" }));
-    await ok(admin.post("/rules", { name: "Cart", effect: "allow", fields: ["component"], to: ["Cart"] }));
     expect(await effectsOf("mergeOption", merge, customer)).toEqual(before);
+    await ok(admin.post("/rules", { name: "Ours", effect: "allow", fields: ["component"], to: ["Cart"] }));
+    const ofRule = { code: "ruleChanges", parameters: { name: "Cart" } };
+    expect(await effectsOf("mergeOption", merge, customer)).toEqual([...before, ofRule]);
     expect(await codesOf("mergeOption", merge)).toEqual(["bugsMerged", "rulesFollow", "othersQueries"]);
   });
 });
@@ -108,7 +110,7 @@ test("a field's retirement, withdrawal, renaming and requirement each say what t
   const { text } = await ask(admin, "/admin/fields/client", { name: "client", label: "Client", retired: "true" });
   expect(text).toContain("1 bug that you can see has a value in Client");
   expect(text).toContain("The fields model, serial depend on Client");
-  expect(text).toMatch(/Saved searches: Phones. It names this, and stops working/);
+  expect(text).toMatch(/Saved searches: Phones. It names what goes away, and stops working/);
   const changing = (input) => codesOf("updateField", { field: "client", ...input });
   expect(await changing({ products: ["APP"] })).toEqual(["fieldLeaves", "valuesHidden", "dependentsHidden"]);
   expect(await changing({ name: "device" })).toEqual(["fieldRenamed", "queries"]);

@@ -18,8 +18,11 @@ export function effectOnSome(code: string, count: number, parameters: Effect["pa
   return count > 0 ? [{ code, parameters: { ...parameters, count } }] : [];
 }
 
-/** What becomes of a query: it keeps its meaning, it finds the bugs of two merged values, or it stops working. */
-export type Fate = "kept" | "widened" | "broken";
+/** A query keeps its meaning, finds the bugs of two merged values, compares by another order, or stops working. */
+export type Fate = "kept" | "widened" | "reordered" | "broken";
+
+/** What a query names, besides the field, when it compares the field's values. */
+export const orderOf = (field: string): string => `order of ${field}`;
 
 const finders = {
   searches: effectOperations.findSearchesNaming,
@@ -39,7 +42,7 @@ export async function effectsOnQueries(
       return [...effectOn("queries", names, { kind, fate }), ...effectOnSome("othersQueries", others, { kind, fate })];
     } catch (error) {
       if (!isProblem(error, 503)) throw error;
-      return fate === "kept" ? [] : [{ code: "queriesUnknown", parameters: { kind } }];
+      return fate === "kept" || fate === "reordered" ? [] : [{ code: "queriesUnknown", parameters: { kind } }];
     }
   });
   return (await Promise.all(effects)).flat();

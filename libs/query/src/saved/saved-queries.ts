@@ -1,7 +1,7 @@
 // A saved query is text, and a name in it can come to mean something else, or nothing. It is therefore stored with the
 // time at which it was saved, and is read with today's names for what its names meant then.
 import { isDeepStrictEqual } from "node:util";
-import { type Field, hasOptions, isProblem, nameKey, type Option, readFlagText } from "@lacewing/contracts";
+import { type Field, hasOptions, isProblem, nameKey, type Option, orderOf, readFlagText } from "@lacewing/contracts";
 import { findFieldNamed } from "../meaning/vocabulary.ts";
 import { parseQuery } from "../syntax/parser.ts";
 import { printQuery } from "../syntax/printer.ts";
@@ -109,7 +109,7 @@ export function idsNamedIn({ catalog, directory }: Names, q: string): string[] {
   if (!query) return [];
   const fieldNamed = (name: string): Field | undefined => findFieldNamed(catalog.fields, name);
   const within = productsOf(new NamesSince({ catalog, directory }, new Date().toISOString()), query.root);
-  const named = termsIn(query.root).flatMap(({ name, values }) => {
+  const named = termsIn(query.root).flatMap(({ name, operator, values }) => {
     const field = fieldNamed(name);
     const kind = kindOfValues(name, field);
     const finders = {
@@ -122,7 +122,8 @@ export function idsNamedIn({ catalog, directory }: Names, q: string): string[] {
           .findOptions(field?.id ?? "", (field?.type === "flags" && readFlagText(value)?.name) || value)
           .filter(({ product }) => !within || product === null || within.includes(product)),
     };
-    return [field, ...(kind ? values.flatMap((value) => finders[kind](value)) : [])];
+    const order = field && /[<>]/.test(operator) ? { id: orderOf(field.id) } : undefined;
+    return [field, order, ...(kind ? values.flatMap((value) => finders[kind](value)) : [])];
   });
   return [...named, ...query.sort.map(({ name }) => fieldNamed(name))].flatMap((each) => each?.id ?? []);
 }

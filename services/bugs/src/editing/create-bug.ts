@@ -106,7 +106,7 @@ async function fileBug(needs: Needs, transaction: Transaction, actor: Actor, fil
   const said = { entry: entry._id, comment, mentioned: mentionsIn(description, actor.directory), notify: true };
   const batch = linkBatchFor(requested);
   await insertBugs(db, transaction, actor, [{ bug, tally, entries: [entry] }], { ...said, batch: batch ?? null });
-  await mirrorLinks(needs, transaction, actor, bug, requested, batch);
+  await mirrorLinks(needs, transaction, actor, bug, requested, batch, optional);
   tellHooks(transaction, actor, { ...made, after: bug });
   return { bug, entry };
 }

@@ -6,6 +6,8 @@ import {
   effectOn,
   effectOnSome,
   type Field,
+  type Option,
+  orderOf,
   type Product,
   pathOf,
 } from "@lacewing/contracts";
@@ -78,8 +80,8 @@ async function requirementEffects(outlook: Outlook, before: Field | undefined, a
   const known = emptyIn(outlook, outlook.catalog, before);
   const empty = emptyIn(outlook, outlook.after, after).filter((product) => !known.includes(product));
   const effects = effectOn("nothingToChoose", namesOf(empty), named);
-  if (!before || !after.required || after.retired || after.shownWhen || after.type === "boolean") return effects;
-  const asked = before.required && !before.shownWhen ? productsWith(outlook, before) : [];
+  if (!after.required || after.retired || after.shownWhen || after.type === "boolean") return effects;
+  const asked = before?.required && !before.shownWhen ? productsWith(outlook, before) : [];
   const anew = productsWith(outlook, after).filter((product) => !asked.includes(product) && !empty.includes(product));
   if (anew.length === 0) return effects;
   const count = await countBugs(outlook, { ...inProducts(anew), $nor: [holding(after)] });
@@ -89,6 +91,19 @@ async function requirementEffects(outlook: Outlook, before: Field | undefined, a
 async function renamingEffects(outlook: Outlook, before: Field, after: Field): Promise<Effect[]> {
   const names = { name: before.name, heir: after.name };
   return [{ code: "fieldRenamed", parameters: names }, ...(await queryEffects(outlook, [before.id], "kept"))];
+}
+
+/** A query such as `priority<=P2` goes by the order of the values. */
+async function reorderingEffects(outlook: Outlook, { id }: Field): Promise<Effect[]> {
+  const isKept = (option: Option): boolean =>
+    Boolean(outlook.catalog.option(option.id) && !outlook.after.option(option.id)?.gone);
+  const orderIn = (catalog: Catalog): string[] =>
+    catalog
+      .optionsOf(id)
+      .filter(isKept)
+      .map((option) => option.id);
+  if (isDeepStrictEqual(orderIn(outlook.catalog), orderIn(outlook.after))) return [];
+  return queryEffects(outlook, [orderOf(id)], "reordered");
 }
 
 /** What follows for a field from the change, which can also be one of its values. A new one has no `before`. */
@@ -108,5 +123,6 @@ export async function fieldEffects(outlook: Outlook, before: Field | undefined, 
       : await withdrawalEffects(outlook, before, after)),
     ...(hasNewCondition ? effectOnSome("valuesConditional", await countBugs(outlook, holding(before)), named) : []),
     ...required,
+    ...(await reorderingEffects(outlook, before)),
   ];
 }

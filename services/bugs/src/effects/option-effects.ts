@@ -7,6 +7,7 @@ import {
   type Outlook,
   queryEffects,
   rulesNaming,
+  unnamedRuleEffects,
   yieldedNameEffects,
 } from "./outlook.ts";
 
@@ -44,6 +45,7 @@ async function mergeEffects(outlook: Outlook, option: Option, heir: Option): Pro
     ...effectOn("conditionsGain", gaining.map(labelOf), names),
     ...effectOn("fieldsOptional", relaxed.map(labelOf)),
     ...effectOn("rulesFollow", rulesNaming(outlook, option.id), names),
+    ...unnamedRuleEffects(outlook, option),
     ...(heir.readOnly && !option.readOnly ? effectOnSome("bugsReadOnly", count) : []),
     ...effectOn("waysMove", waysOf(outlook.catalog, option), names),
     ...(await queryEffects(outlook, [option.id, heir.id], "widened")),
@@ -60,6 +62,7 @@ async function deletionEffects(outlook: Outlook, option: Option): Promise<Effect
     ...effectOn("fieldsNeverShown", hidden.map(labelOf), { name }),
     ...effectOn("conditionsNarrow", narrowed.map(labelOf), { name }),
     ...effectOn("rulesIdle", rulesNaming(outlook, option.id), { name }),
+    ...unnamedRuleEffects(outlook, option),
     ...effectOn("waysGo", waysOf(outlook.catalog, option)),
     ...(await queryEffects(outlook, [option.id], "broken")),
   ];

@@ -1,5 +1,13 @@
 import { type Filter, type Viewer, visibleBugs } from "@lacewing/access";
-import { type Catalog, type Effect, effectsOnQueries, type Fate, type Field, type Rule } from "@lacewing/contracts";
+import {
+  type Catalog,
+  type Effect,
+  effectsOnQueries,
+  type Fate,
+  type Field,
+  type Option,
+  type Rule,
+} from "@lacewing/contracts";
 import { Bugs } from "../bugs/bug-model.ts";
 import { knowsField } from "../fields/read-fields.ts";
 import type { Needs } from "../needs.ts";
@@ -30,6 +38,12 @@ export function dependents(outlook: Outlook, test: (condition: NonNullable<Field
 export function rulesNaming({ caller, rules }: Outlook, id: string): string[] {
   const naming = rules.filter(({ fields, from, to }) => [...fields, ...from, ...to].includes(id));
   return caller.administrator ? naming.map(({ name }) => name) : [];
+}
+
+/** Anyone else who changes what a rule says is told that there is one. */
+export function unnamedRuleEffects({ caller, rules }: Outlook, { id, name }: Option): Effect[] {
+  const isNamed = rules.some(({ from, to }) => [...from, ...to].includes(id));
+  return isNamed && !caller.administrator ? [{ code: "ruleChanges", parameters: { name } }] : [];
 }
 
 export function queryEffects({ needs, token }: Outlook, ids: string[], fate: Fate): Promise<Effect[]> {

@@ -1,4 +1,5 @@
-import { type BugRecord, itemsOf, LINK_BATCH, type StoredChange } from "@lacewing/contracts";
+import { canSeeBug } from "@lacewing/access";
+import { type BugRecord, isProblem, itemsOf, LINK_BATCH, Problem, type StoredChange } from "@lacewing/contracts";
 import type { Transaction } from "@lacewing/service";
 import { newId } from "@lacewing/service";
 import { loadBug } from "../bugs/find-bug.ts";
@@ -35,7 +36,21 @@ export function linkBatchFor(changes: StoredChange[]): string | undefined {
   return changes.some(({ field }) => field in opposites || field === "duplicateOf") ? LINK_BATCH + newId() : undefined;
 }
 
-/** Brings the far ends of the links that an edit changed into line, each with an entry in its own history. */
+/** A refusal names the other bug in `linked`, since it would else seem to be about the one that was edited. */
+function checkFarEnd(actor: Actor, other: BugRecord, changes: StoredChange[]): void {
+  try {
+    const steps = changes.flatMap((change) => stepsOf(actor, other, change));
+    checkAllowed(actor, other, steps, { unlessDenied: true });
+  } catch (error) {
+    if (!isProblem(error) || !canSeeBug(actor.caller, actor.catalog, other)) throw error;
+    throw new Problem(error.status, error.code, { ...error.parameters, linked: other.key }, error.extra);
+  }
+}
+
+/**
+ * Brings the far ends of the links that an edit changed into line, each with an entry in its own history.
+ * The rules are asked about the far ends of the changes in `judged`.
+ */
 export async function mirrorLinks(
   needs: Needs,
   transaction: Transaction,
@@ -43,6 +58,7 @@ export async function mirrorLinks(
   bug: BugRecord,
   changes: StoredChange[],
   batch?: string,
+  judged = changes,
 ): Promise<void> {
   const original = changes.some(({ field }) => field === "duplicateOf") ? bug.duplicateOf : null;
   const linked = changes.flatMap(({ field, from, to }) => (field in opposites ? [from, to].flatMap(itemsOf) : []));
@@ -51,8 +67,7 @@ export async function mirrorLinks(
     const before = await loadBug(needs.db, { _id: id }, transaction.session);
     if (!before) continue;
     const mirrored = facing(bug, before.bug, changes);
-    const steps = diffBugs(actor.catalog, before.bug, mirrored).flatMap((change) => stepsOf(actor, before.bug, change));
-    checkAllowed(actor, before.bug, steps, { unlessDenied: true });
+    checkFarEnd(actor, before.bug, diffBugs(actor.catalog, before.bug, facing(bug, before.bug, judged)));
 
     const after = id === original ? await withReporter(needs, actor, bug, mirrored) : mirrored;
     const own = diffBugs(actor.catalog, before.bug, after);

@@ -65,7 +65,8 @@ export class Page extends Visit {
   /** A problem in the person's words, which name an input by its label. */
   describe({ code, parameters }: Pick<Problem, "code" | "parameters">, catalog?: Catalog): string {
     const field = this.labelOf(String(parameters.field ?? ""), catalog);
-    return this.words.describe({ code, parameters: { ...parameters, field } });
+    const reason = this.words.describe({ code, parameters: { ...parameters, field } });
+    return parameters.linked ? this.t("bug.linkRefused", { key: parameters.linked, reason }) : reason;
   }
 
   /** A template's output, with the variables that every template has. */

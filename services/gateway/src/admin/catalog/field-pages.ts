@@ -113,7 +113,7 @@ async function saveField(page: Page): Promise<void> {
     ...(form.has("name") && { ...customDetailsOf(page), retired: form.has("retired") }),
   };
   const current = await getEditedField(page);
-  const input = { ...ownChanges(page, sent, current), field: current.name };
+  const input = { ...ownChanges(page, sent, current, ["products"]), field: current.name };
   if (!(await catalogChangeConfirmed(page, toSave(page, page.words.label(current)), "updateField", input))) return;
   const saved = await page.call(ops.updateField, input);
   page.redirect(pathOf(saved), { done: "saved" });

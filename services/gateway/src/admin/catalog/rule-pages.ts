@@ -89,6 +89,8 @@ async function showRule(page: Page): Promise<void> {
   });
 }
 
+const TICKED_LISTS = ["fields", "products", "roles", "groups", "relations"];
+
 async function saveRule(page: Page): Promise<void> {
   const { form } = page;
   const id = page.param("id");
@@ -102,7 +104,7 @@ async function saveRule(page: Page): Promise<void> {
   }
   const values = (name: string): string[] => form.list(name).map((value) => (value === UNSET ? "" : value));
   const input = {
-    ...Object.fromEntries(["fields", "products", "roles", "groups", "relations"].map((name) => [name, form.all(name)])),
+    ...Object.fromEntries(TICKED_LISTS.map((name) => [name, form.all(name)])),
     ...{ name: form.text("name"), effect: form.text("effect"), emailPattern: form.text("emailPattern") },
     ...{ from: values("from"), to: values("to") },
   } as RuleInput;
@@ -110,7 +112,7 @@ async function saveRule(page: Page): Promise<void> {
     await page.call(ops.createRule, input);
     return page.redirect("/admin/rules", { done: "ruleCreated" });
   }
-  await page.call(ops.updateRule, { ...ownChanges(page, input, current), id });
+  await page.call(ops.updateRule, { ...ownChanges(page, input, current, [...TICKED_LISTS, "from", "to"]), id });
   page.redirect("/admin/rules", { done: "saved" });
 }
 

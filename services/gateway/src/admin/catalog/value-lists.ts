@@ -37,7 +37,11 @@ export async function submitValues(page: Page): Promise<void> {
       form,
       items.map(({ id }) => id),
     );
-    await page.call(ops.updateOption, { ...scope, value, position });
+    const input = { ...scope, value, position };
+    const name = items.find(({ id }) => id === value)?.name ?? "";
+    const wording = { title: page.t("confirm.move", { name }), action: page.t("confirm.moveAction") };
+    if (!(await catalogChangeConfirmed(page, wording, "updateOption", input))) return;
+    await page.call(ops.updateOption, input);
     return page.redirect(request.path, {}, `value-${value}`);
   }
   const kind = form.has("open") ? { open: form.text("open") === "true" } : {};

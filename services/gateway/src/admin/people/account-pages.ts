@@ -1,7 +1,7 @@
 import { ops, type UserView } from "@lacewing/contracts";
 import { personChip } from "../../fields/person-chip.ts";
 import { confirmed } from "../../pages/confirm.ts";
-import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
+import { drawnId, drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
 import { requireSection } from "../sections.ts";
@@ -26,7 +26,7 @@ async function showForm(page: Page, person: UserView | null): Promise<void> {
 }
 
 async function showPerson(page: Page): Promise<void> {
-  await showForm(page, await page.call(ops.getUser, { user: page.param("id") }));
+  await showForm(page, await page.call(ops.getUser, { user: drawnId(page) ?? page.param("id") }));
 }
 
 function accountOf(page: Page) {
@@ -49,7 +49,7 @@ async function createPerson(page: Page): Promise<void> {
 
 async function savePerson(page: Page): Promise<void> {
   const { form } = page;
-  const user = page.param("id");
+  const user = drawnId(page) ?? page.param("id");
   const sent = { ...accountOf(page), email: form.optional("email"), disabled: form.has("disabled") };
   const person = await page.call(ops.getUser, { user });
   const changes = ownChanges(page, sent, person);

@@ -60,6 +60,8 @@ export class AuditSentences {
     if (keyword) return this.words.t(keyword);
     const field = property === "fields" || property === "shownWhen" ? catalog.field(text) : undefined;
     if (field) return this.words.label(field);
+    const ofProduct = property === "mergedInto" ? undefined : catalog.product(catalog.option(text)?.product ?? "");
+    if (ofProduct) return `${catalog.option(text)?.name} (${ofProduct.key})`;
     const named = catalog.option(text) ?? catalog.product(text) ?? directory.person(text) ?? directory.group(text);
     if (named || !/^[0-9a-f]{24}$/.test(text)) return named?.name ?? text;
     return this.entries.find(({ id }) => id === text)?.name ?? this.words.t("audit.gone");

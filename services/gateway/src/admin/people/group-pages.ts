@@ -2,11 +2,11 @@ import { hasRight } from "@lacewing/access";
 import { type GroupView, type InputOf, notFound, ops, type SiteRight, siteRights } from "@lacewing/contracts";
 import { personChip } from "../../fields/person-chip.ts";
 import { confirmed } from "../../pages/confirm.ts";
-import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
+import { drawnId, drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
 import { formPage, get, type PageRoute } from "../../pages/page-router.ts";
 import { requireSection } from "../sections.ts";
-import { askToDeleteGroup, askToRemoveMember, askToSaveGroup } from "./group-questions.ts";
+import { askToAddMembers, askToDeleteGroup, askToRemoveMember, askToSaveGroup } from "./group-questions.ts";
 import { roleChoices, sentRoles } from "./role-inputs.ts";
 
 async function showGroups(page: Page): Promise<void> {
@@ -27,7 +27,7 @@ async function showForm(page: Page, group: GroupView | null): Promise<void> {
 }
 
 async function showGroup(page: Page): Promise<void> {
-  await showForm(page, await page.call(ops.getGroup, { group: page.param("id") }));
+  await showForm(page, await page.call(ops.getGroup, { group: drawnId(page) ?? page.param("id") }));
 }
 
 function detailsOf(page: Page): InputOf<typeof ops.createGroup> {
@@ -47,17 +47,17 @@ async function createGroup(page: Page): Promise<void> {
 }
 
 /** A mistyped name refuses the form before anyone is added. */
-async function addMembers(page: Page, group: string): Promise<void> {
+async function peopleToAdd(page: Page): Promise<string[]> {
   const users = page.form.list("user", /[\s,]/);
   const directory = await page.gateway.directory();
   const unknown = users.find((user) => !directory.findPerson(user) && !directory.person(user));
   if (unknown) throw notFound("noSuchPerson", { field: "user", value: unknown });
-  for (const user of users) await page.call(ops.addMember, { group, user });
+  return users;
 }
 
 async function saveGroup(page: Page): Promise<void> {
   const { form } = page;
-  const current = await page.call(ops.getGroup, { group: page.param("id") });
+  const current = await page.call(ops.getGroup, { group: drawnId(page) ?? page.param("id") });
   const group = current.id;
   if (form.text("action") === "delete") {
     if (!(await confirmed(page, () => askToDeleteGroup(page, current)))) return;
@@ -69,13 +69,15 @@ async function saveGroup(page: Page): Promise<void> {
     if (!(await confirmed(page, () => askToRemoveMember(page, current, user)))) return;
     await page.call(ops.removeMember, { group, user });
   } else if (form.has("user")) {
-    await addMembers(page, group);
+    const users = await peopleToAdd(page);
+    if (!(await confirmed(page, () => askToAddMembers(page, current, users)))) return;
+    for (const user of users) await page.call(ops.addMember, { group, user });
   } else {
     const changes = ownChanges(page, detailsOf(page), current);
     if (!(await confirmed(page, () => askToSaveGroup(page, current, changes)))) return;
     await page.call(ops.updateGroup, { ...changes, group });
   }
-  page.redirect(page.request.path, { done: "saved" });
+  page.redirect(`/admin/groups/${group}`, { done: "saved" });
 }
 
 export const groupPages: PageRoute[] = [

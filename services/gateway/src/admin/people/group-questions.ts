@@ -1,4 +1,13 @@
-import { conflict, type Effect, effectOn, effectOnSome, type GroupView, ops } from "@lacewing/contracts";
+import {
+  conflict,
+  type Effect,
+  effectOn,
+  effectOnSome,
+  effectsOnQueries,
+  type GroupView,
+  listed,
+  ops,
+} from "@lacewing/contracts";
 import type { Question } from "../../pages/confirm.ts";
 import type { Page } from "../../pages/page.ts";
 import { describeEffects, renamedQueries, toDelete, toSave } from "../effects.ts";
@@ -55,8 +64,38 @@ export async function askToDeleteGroup(page: Page, group: GroupView): Promise<Qu
     ...effectOnSome("membersLeave", group.memberCount),
     ...memberEffects("membersLose", group, grantsOf(page, group)),
     ...effectOn("searchesUnshared", sharedSearches),
+    ...(await effectsOnQueries((op, input) => page.call(op, input), [group.id], "broken")),
   ];
   return { ...toDelete(page, group.name), effects: await describeEffects(page, effects), final: true };
+}
+
+/** A right to edit keywords reaches no further than that. */
+export async function askToAddMembers(page: Page, group: GroupView, users: string[]): Promise<Question> {
+  const { products, bugs } = await page.call(ops.describeGroupUse, { group: group.id });
+  const rights = group.rights.filter((right) => right !== "keywords").map((right) => page.t(`right.${right}`));
+  const effects = [
+    ...effectOn("newMembersSee", products),
+    ...effectOnSome("guardsBugs", bugs),
+    ...effectOn("newMembersMay", rights),
+  ];
+  return {
+    title: page.t("confirm.addMembers", { names: listed(users), group: group.name }),
+    action: page.t("action.add"),
+    effects: await describeEffects(page, effects),
+  };
+}
+
+/** The products that nobody sees once the group's only member has left. `known` are those that the asker knows of. */
+async function desertedProducts(page: Page, group: GroupView, known: string[]): Promise<Effect[]> {
+  if (group.memberCount > 1) return [];
+  const { items } = await page.call(ops.listGroups, {});
+  const isDeserted = (id: string): boolean =>
+    id === group.id || items.find((each) => each.id === id)?.memberCount === 0;
+  return (await page.gateway.catalog()).products
+    .filter(
+      ({ name, visibility, groups }) => known.includes(name) && visibility === "groups" && groups.every(isDeserted),
+    )
+    .map(({ name }) => ({ code: "productDeserted", parameters: { name } }));
 }
 
 export async function askToRemoveMember(page: Page, group: GroupView, user: string): Promise<Question> {
@@ -65,6 +104,7 @@ export async function askToRemoveMember(page: Page, group: GroupView, user: stri
   const name = (await page.gateway.directory()).seenBy(caller).person(user)?.name ?? user;
   const effects = [
     ...effectOn("memberLosesProducts", products, { name }),
+    ...(await desertedProducts(page, group, products)),
     ...effectOnSome("memberLosesBugs", bugs, { name }),
     ...(user === caller.id && !caller.administrator ? [{ code: "youLeaveGroup", parameters: {} }] : []),
   ];

@@ -1,4 +1,4 @@
-import { canEditComponents, canSeeProduct } from "@lacewing/access";
+import { canEditComponents, canSeeProduct, isAtLeast } from "@lacewing/access";
 import { type Effect, effectOn, effectOnSome, type InputOf, isProblem, ops, type UserView } from "@lacewing/contracts";
 import { printTerm, termOf } from "@lacewing/query";
 import type { Question } from "../../pages/confirm.ts";
@@ -64,6 +64,9 @@ export async function askToSavePerson(page: Page, person: UserView, changes: Cha
     if (isSelf) effects.push({ code: "youAreDisabled", parameters: {} });
     effects.push(...(await disablingEffects(page, person)));
   }
+  const isDemoted = isAtLeast(person.role, "developer") && !isAtLeast(changes.role ?? person.role, "developer");
+  if (isDemoted && !changes.disabled) effects.push(...(await orNothing(() => assignedEffects(page, person))));
+  if (changes.administrator && !person.administrator) effects.push({ code: "becomesAdministrator", parameters: {} });
   if (isSelf && person.administrator && changes.administrator === false) {
     effects.push({ code: "youStepDown", parameters: {} });
   }
