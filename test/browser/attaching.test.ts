@@ -61,6 +61,18 @@ describe.each(MODES)("%s", (_mode, options) => {
     expect([(await read(bug)).private, await page.isChecked("#f-private")]).toEqual([false, true]);
   });
 
+  test("the second try after a private comment's file was too large is private too", async () => {
+    const bug = await open(page);
+    await choose(page, largeFile("core.bin"));
+    await fill(page, { Comment: "Between us", "Private comment": true });
+    await press(page, "Comment");
+    expect(await textOf(page, "[role=alert]")).toMatch(/saved.*core\.bin/);
+    await choose(page, textFile("core.txt"));
+    await press(page, "Attach");
+    expect(await attachmentsOf(developer, bug)).toMatchObject([{ filename: "core.txt", private: true }]);
+    expect(await commentsOn(bug)).toEqual(["Between us"]);
+  });
+
   test("a refusal keeps the files with their marks, and one can be taken off and another added", async () => {
     const bug = await open(page);
     await choose(page, textFile("a.txt"), textFile("b.txt"));

@@ -42,7 +42,7 @@ async function commentAfterEnd(page, bug, ending) {
   await press(page, "Comment");
   expect(await textOf(page, "[role=alert]")).toBe("Your session has ended, so nothing was saved.");
   expect(await page.inputValue("#unsent")).toContain(TEXT);
-  expect(await page.inputValue("#unsent")).toContain("Priority: P1");
+  expect(await page.inputValue("#unsent")).toContain("Priority: P1\nPrivate comment: Yes");
 }
 
 async function expectSaved(bug) {

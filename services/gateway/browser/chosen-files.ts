@@ -51,15 +51,19 @@ export function gatherFiles(input: HTMLInputElement): (added: Iterable<File>) =>
     input.dispatchEvent(new Event("files"));
   }
 
+  /** The form sends it on, so that the answer names the file too, and keeps the marks for a second try. */
+  function refusalOf(reason: string): HTMLElement[] {
+    const carried = element("input", { type: "hidden", name: "fileRefused", value: reason });
+    const form = input.getAttribute("form");
+    if (form) carried.setAttribute("form", form);
+    return [element("p", { className: "notice problem", role: "alert", textContent: reason }), carried];
+  }
+
   function add(added: Iterable<File>): void {
     const fresh = [...added].filter((file) => !files.some((each) => isSame(each, file)));
-    const notices = fresh
-      .filter(({ size }) => size > limit)
-      .map((file) =>
-        element("p", { className: "notice problem", role: "alert", textContent: naming(dataset.tooLarge, file) }),
-      );
-    refusals.replaceChildren(...notices);
-    refusals.hidden = notices.length === 0;
+    const reasons = fresh.filter(({ size }) => size > limit).map((file) => naming(dataset.tooLarge, file));
+    refusals.replaceChildren(...reasons.flatMap(refusalOf));
+    refusals.hidden = reasons.length === 0;
     show([...files, ...fresh.filter(({ size }) => size <= limit)]);
   }
 

@@ -29,6 +29,13 @@ function updateDependent(dependent: HTMLElement): boolean {
   return hidden !== wasHidden;
 }
 
+/** Shows a dependent field whatever its condition says. */
+export function keepShown(dependent: HTMLElement): void {
+  delete dependent.dataset.shownWhen;
+  dependent.hidden = false;
+  setDisabled(dependent, "input, select, textarea", false);
+}
+
 export function updateConditions(): void {
   for (const row of document.querySelectorAll(OUTCOME)) {
     setDisabled(row, "select, input:not([type=hidden])", getComputedStyle(row).display === "none");

@@ -5,6 +5,7 @@ import { enhanceDailyWork } from "./daily/index.ts";
 import { enhanceDropping } from "./dropping.ts";
 import { enhanceEditing } from "./editing.ts";
 import { enhancePreviews } from "./preview.ts";
+import { enhanceRestrictions } from "./restrictions.ts";
 import { enhanceTemplateEditor } from "./template-editor.ts";
 
 document.documentElement.classList.add("scripted");
@@ -12,5 +13,6 @@ enhanceConditions();
 enhanceEditing();
 enhancePreviews();
 enhanceDropping();
+enhanceRestrictions();
 enhanceDailyWork();
 enhanceTemplateEditor();

@@ -6,13 +6,16 @@ import { Requests } from "./repeated-requests.ts";
 const KEPT_MS = 24 * 3_600_000;
 
 /** Problems with a value as it was typed, whichever bug gets it. */
-const TYPO =
-  /^(noSuch(Person|Value|Bug|Product)|notA(Date|DateTime|Number|Url)|notYesOrNo|personDisabled|retiredValue|too(Long|Low|Many))$/;
+const TYPOS = [
+  ...["noSuchPerson", "noSuchValue", "noSuchBug", "noSuchProduct", "personDisabled", "retiredValue"],
+  ...["notADate", "notADateTime", "notANumber", "notAUrl", "notYesOrNo", "tooLong", "tooLow", "tooMany"],
+  "resolutionNeedsClosed",
+];
 
 /** A bug that was not found has no key, and its problem is with the list and not with a value. */
 function typoIn(results: BulkResult[]): BulkResult["problem"] | undefined {
   if (results.some(({ outcome }) => outcome !== "failed")) return undefined;
-  return results.find(({ key, problem }) => key !== null && problem && TYPO.test(problem.code))?.problem;
+  return results.find(({ key, problem }) => key !== null && problem && TYPOS.includes(problem.code))?.problem;
 }
 
 /**

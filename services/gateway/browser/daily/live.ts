@@ -1,4 +1,4 @@
-import { updateConditions } from "../conditions.ts";
+import { keepShown, updateConditions } from "../conditions.ts";
 import { ask } from "./ask.ts";
 import { addressOf, enhanceBugNavigation } from "./bug-navigation.ts";
 import { mergePage } from "./merge-page.ts";
@@ -39,8 +39,11 @@ async function refresh(form: HTMLFormElement): Promise<boolean> {
   const next = page?.querySelector<HTMLElement>("form#edit");
   if (!page || !next || fields !== String(fieldsOf(form))) return false;
   const wasAtItsKey = location.pathname === form.getAttribute("action");
+  const beingChanged = [...form.querySelectorAll<HTMLElement>(".property.changed:not([hidden])")];
   mergePage(form, next);
   updateConditions();
+  // A change that someone else has hidden is still sent, and collides.
+  for (const row of beingChanged.filter(({ hidden }) => hidden)) keepShown(row);
   form.dataset.revision = next.dataset.revision;
   form.setAttribute("action", next.getAttribute("action") ?? "");
   document.title = page.title;

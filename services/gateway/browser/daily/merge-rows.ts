@@ -6,6 +6,9 @@ const CONTROLS = "input:not([type=hidden]), select, textarea";
 /** What a row has besides its controls, in the places where it has them. */
 const AROUND_CONTROLS = [":scope > h1", ":scope > .value:not(:has(input, select))", ".picker > :is(.look, .bars)"];
 
+/** Changed rows whose field the form has lost, as by a choice of another product. They return with it. */
+const putAside = new Map<string | undefined, HTMLElement>();
+
 const controlsIn = (row: Element): Control[] => [...row.querySelectorAll<Control>(CONTROLS)];
 
 function stateOf(control: Control): unknown[] {
@@ -70,24 +73,38 @@ function rowsIn(side: Element): Map<string | undefined, HTMLElement> {
   return new Map([...rows].map((row) => [row.dataset.field, row]));
 }
 
+/** The row that was put aside for a field, if the field has an input again. The copy of its text then goes. */
+function takeBack(name: string | undefined, newer: HTMLElement): HTMLElement | undefined {
+  const row = controlsIn(newer).length > 0 ? putAside.get(name) : undefined;
+  if (!row) return undefined;
+  putAside.delete(name);
+  if (putAside.size === 0) for (const copy of document.querySelectorAll(".unsaved")) copy.remove();
+  return row;
+}
+
 /** A row that gets a value comes out from under "More fields", unless the person is working on it there. */
 export function mergeRows(side: Element, next: Element): void {
   const rows = rowsIn(side);
   const newerRows = rowsIn(next);
   const main = side.querySelector(":scope > .properties");
   const more = side.querySelector("details .properties") ?? main;
-  for (const [name, row] of rows) if (!newerRows.has(name)) row.remove();
+  for (const [name, row] of rows) {
+    if (newerRows.has(name)) continue;
+    if (row.matches(".changed")) putAside.set(name, row);
+    row.remove();
+  }
 
   const lastIn = new Map<Element | null, Element>();
   for (const [name, newer] of newerRows) {
     const list = newer.closest("details") ? more : main;
-    const row = rows.get(name) ?? newer;
+    const returning = rows.has(name) ? undefined : takeBack(name, newer);
+    const row = rows.get(name) ?? returning ?? newer;
     const isInUse = row.matches(".changed, :focus-within");
     const comesOut = list === main && row.parentElement !== main && !isInUse;
     if (row === newer) highlight(row);
     // A change in a hidden row was not sent, so the newer row lacks it.
-    else if (!row.matches(".changed[hidden]")) updateRow(row, newer);
-    if (row === newer || comesOut) {
+    else if (!returning && !row.matches(".changed[hidden]")) updateRow(row, newer);
+    if (!rows.has(name) || comesOut) {
       const previous = lastIn.get(list);
       if (previous) previous.after(row);
       else list?.prepend(row);

@@ -55,6 +55,9 @@ async function showCollision(display: Display, problem: Problem, values: Values)
     fields: string[];
   };
   const resolutions = { from: null, to: form.text("resolution") };
+  const status = String(values.status ?? bug.status);
+  const [present, wanted] = [bug.status, status].map((name) => display.catalog.findOptions("status", name)[0]);
+  const isUnreachable = present !== wanted && !present?.transitions?.some(({ to }) => to === wanted?.id);
   display.knowing(bug.linked);
   page.problem = problem;
   await page.render("bug/process/midair", {
@@ -64,6 +67,7 @@ async function showCollision(display: Display, problem: Problem, values: Values)
     yours: fields.map((field) =>
       changeItem(display, { field, from: null, to: values[field] ?? null } as ChangeView, resolutions),
     ),
+    obstacle: isUnreachable ? page.t("error.noSuchTransition", { from: bug.status, to: status }) : null,
     comment: { text: form.text("comment"), private: form.has("commentPrivate") },
     kept: form.entries.filter(([name]) => !NOT_KEPT.includes(name) && !isRevisionInput(name)),
   });

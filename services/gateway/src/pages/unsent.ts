@@ -20,6 +20,16 @@ const MACHINERY =
 /** These need no label. */
 const MAIN_TEXTS = ["summary", "description", "comment", "text"];
 
+/** The messages that label inputs which are no field and have no `input.<name>`. */
+const LABELS = new Map([
+  ["commentPrivate", "comment.private"],
+  ["filePrivate", "attachments.private"],
+  ["fileDescription", "attachments.title"],
+  ["flags.type", "flags.add"],
+  ["flags.status", "flags.status"],
+  ["flags.requestee", "flags.requestee"],
+]);
+
 export const isPassword = (name: string): boolean => /password/i.test(name);
 
 /** A list is drawn with other separators than it was typed with. */
@@ -51,6 +61,11 @@ function typedIn(entries: Entry[]): Entry[] {
 
 export const hasTyped = (form: Form): boolean => typedIn(form.entries).length > 0;
 
+function labelFor(page: Page, name: string, catalog: Catalog | undefined): string {
+  const key = LABELS.get(name) ?? `guided.${name}`;
+  return page.words.has(key) ? page.t(key) : page.labelOf(name.replace(/^fields\./, ""), catalog);
+}
+
 /** Each as a text to copy. */
 function textsOf(page: Page, typed: Entry[], catalog: Catalog | undefined): string[] {
   const main = typed.filter(([name]) => MAIN_TEXTS.includes(name)).map(([, value]) => value);
@@ -58,7 +73,7 @@ function textsOf(page: Page, typed: Entry[], catalog: Catalog | undefined): stri
   const others = typed
     .filter(([name]) => !MAIN_TEXTS.includes(name))
     .map(([name, value]) => {
-      if (!labels.has(name)) labels.set(name, page.labelOf(name.replace(/^fields\./, ""), catalog));
+      if (!labels.has(name)) labels.set(name, labelFor(page, name, catalog));
       return `${labels.get(name)}: ${value === "true" ? page.t("value.yes") : value}`;
     });
   return others.length > 0 ? [...main, others.join("\n")] : main;
