@@ -64,7 +64,7 @@ describe.each(MODES)("%s", (mode, options) => {
     [{ Assignee: "sam", "What to do with Assignee": "Clear" }, "Assignee has a value and is also to be cleared"],
     [{ "What to do with CC": "Remove" }, "Say what to remove from CC"],
     [{ "Private comment": true }, "there is no comment"],
-    [{ Resolution: "WONTFIX" }, "2 refused"],
+    [{ Resolution: "WONTFIX" }, "Set a closed status with it. Edit 2 bugs"],
   ])("%j is not passed over", async (inputs, words) => {
     const bugs = await openTwo();
     await fill(page, { ...inputs, Priority: "P1" });

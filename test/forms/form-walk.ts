@@ -4,6 +4,9 @@ import { furnishSite } from "../tracker/furnished-site.ts";
 import { pageAddresses } from "../tracker/routes.ts";
 import { ok } from "../tracker/tracker.ts";
 
+/** Nobody looks at these pages, and painting them would take most of the time. */
+export const viewport = { width: 1280, height: 120 };
+
 /** A site that shows every form, and the addresses of its pages for an administrator and for a visitor. */
 export async function furnishForms() {
   const furnished = await furnishSite({ env: { LACEWING_SELF_REGISTRATION: "true" } });
@@ -89,9 +92,8 @@ function installTools() {
 }
 
 /** Calls one of the tools above in the page. */
-export async function inPage(page, tool, ...given) {
-  await page.evaluate(installTools);
-  return page.evaluate(([name, list]) => window.walk[name](...list), [tool, given]);
+export function inPage(page, tool, ...given) {
+  return page.evaluate(`(${installTools})(), window.walk.${tool}(...${JSON.stringify(given)})`);
 }
 
 export async function pressButton(page, place, button = 0) {

@@ -2,7 +2,7 @@
 // one is saved as it was drawn. That must undo nothing.
 import { beforeAll, expect, test } from "vitest";
 import { startBrowsing } from "../browser/browsing.ts";
-import { answerQuestion, findForms, furnishForms, inPage, placeOf, pressButton } from "./form-walk.ts";
+import { answerQuestion, findForms, furnishForms, inPage, placeOf, pressButton, viewport } from "./form-walk.ts";
 
 /** Changing these would move the page, or lock the walker out of it. */
 const LEFT_ALONE = ["key", "product", "language"];
@@ -37,7 +37,7 @@ beforeAll(async () => {
   const furnished = await furnishForms();
   site = furnished.site;
   const visit = await startBrowsing(site);
-  [older, newer] = [await visit(furnished.admin), await visit(furnished.admin)];
+  [older, newer] = [await visit(furnished.admin, { viewport }), await visit(furnished.admin, { viewport })];
   forms = await findForms(older, site, furnished.ofPerson);
 }, 300_000);
 

@@ -12,6 +12,7 @@ import {
   isChange,
   placeOf,
   pressButton,
+  viewport,
 } from "./form-walk.ts";
 
 const NOT_WALKED = {
@@ -22,6 +23,7 @@ const NOT_WALKED = {
   "are a site's own": ["/extensions/:extension{/*path}"],
 };
 
+const CHOOSING_PRODUCT = "main form:has(button[name=toProduct])";
 const FILE = { name: "chosen-file.csv", mimeType: "text/csv", buffer: Buffer.from("ID,Summary\n1,One\n") };
 
 let site, admin, visit, forms;
@@ -84,7 +86,6 @@ async function lostFromCarried(page, selector, typed) {
 
 /** The names of the inputs whose content the page no longer has. */
 async function lostInputs(page, form, typed, refusal) {
-  const CHOOSING_PRODUCT = "main form:has(button[name=toProduct])";
   if (await page.locator(CHOOSING_PRODUCT).count()) return lostFromCarried(page, CHOOSING_PRODUCT, typed);
   const place = await placeOf(page, form.name);
   if (place >= 0 && (await page.locator("#resend").count()) === 0) return lostFromInputs(page, place, typed, refusal);
@@ -98,25 +99,32 @@ async function lostInputs(page, form, typed, refusal) {
   return [...notShown, ...(await lostFromCarried(page, "#resend", typed))];
 }
 
-/** Sends a form with every input changed, and says what is wrong with the answer. */
-async function faultsOf(page, form, refusal, button = 0) {
+const hasFile = ({ inputs }) => inputs.some(({ type }) => type === "file");
+
+/** Opens a form and changes every input. Gives what they hold. */
+async function fillIn(page, form) {
   await page.goto(site.url + form.address);
   // Another product has other inputs, which the tests of moving a bug are about.
   await inPage(page, "fill", form.place, { except: form.address.startsWith("/bugs/WEB") ? ["product"] : [] });
-  const hasFile = form.inputs.some(({ type }) => type === "file");
-  if (hasFile) await page.locator("main [type=file]").first().setInputFiles(FILE);
-  const typed = await inPage(page, "read", form.place);
+  return inPage(page, "read", form.place);
+}
+
+/** Sends the form that is on the page, filled in or carried, and says what is wrong with the answer. */
+async function faultsOf(page, form, typed, refusal, button = 0) {
+  const fileInput = page.locator("main [type=file]");
+  if (hasFile(form) && (await fileInput.count()) > 0) await fileInput.setInputFiles(FILE);
+  const place = await placeOf(page, form.name);
   await refusal.before?.(page);
   problemFor = refusal.problemFor ?? byRule;
-  await pressButton(page, form.place, button);
+  await pressButton(page, place, button);
   await answerQuestion(page);
   problemFor = () => undefined;
 
   const html = await page.content();
   const faults = await lostInputs(page, form, typed, refusal);
-  if (hasFile && !html.includes(FILE.name)) faults.push("its file is not named");
+  if (hasFile(form) && !html.includes(FILE.name)) faults.push("its file is not named");
   if (html.includes("secret typed")) faults.push("a password is in the page");
-  if (button === 0 && (await page.locator("[role=alert]").count()) === 0) faults.push("no reason is given");
+  if (button === 0 && !html.includes('role="alert"')) faults.push("no reason is given");
   return faults;
 }
 
@@ -134,27 +142,33 @@ describe.each([true, false])("with scripts: %s", (javaScriptEnabled) => {
   let ofPerson, ofVisitor, cookies;
 
   beforeAll(async () => {
-    ofPerson = await visit(admin, { javaScriptEnabled });
-    ofVisitor = await visit(null, { javaScriptEnabled });
+    ofPerson = await visit(admin, { javaScriptEnabled, viewport });
+    ofVisitor = await visit(null, { javaScriptEnabled, viewport });
     cookies = await ofPerson.context().cookies();
     ofPerson.on("dialog", (dialog) => dialog.accept());
   });
 
-  async function check(form, refusal, button) {
+  /** Each refusal meets the form as the one before has given it back, so it has to outlast them all. */
+  async function check(form, kinds, button) {
     await ofPerson.context().addCookies(cookies);
     const page = form.signedIn ? ofPerson : ofVisitor;
-    const faults = await faultsOf(page, form, refusal, button).catch(({ message }) => [message]);
-    expect
-      .soft(faults, `${form.name} on ${form.address}, button ${JSON.stringify(form.buttons[button ?? 0])}`)
-      .toEqual([]);
+    let typed;
+    for (const [kind, refusal] of kinds) {
+      const canGoOn = typed && (await placeOf(page, form.name)) >= 0 && !(await page.locator(CHOOSING_PRODUCT).count());
+      if (!canGoOn) typed = await fillIn(page, form);
+      const faults = await faultsOf(page, form, typed, refusal, button).catch(({ message }) => [message]);
+      expect.soft(faults, `${form.name} on ${form.address}, after ${kind}`).toEqual([]);
+    }
     await page.evaluate(() => localStorage.clear());
   }
 
-  test.each(Object.keys(refusals))("no form loses anything to %s", { timeout: 600_000 }, async (kind) => {
-    const refusal = refusals[kind];
-    const walked = forms.filter(({ inputs, signedIn }) => inputs.length > 0 && (signedIn || !refusal.needsSession));
+  test("no form loses anything to any kind of refusal", { timeout: 900_000 }, async () => {
+    const walked = forms.filter(({ inputs }) => inputs.length > 0);
     expect(walked.length).toBeGreaterThan(35);
-    for (const form of walked) await check(form, refusal);
+    for (const form of walked) {
+      const kinds = Object.entries(refusals).filter(([, { needsSession }]) => form.signedIn || !needsSession);
+      await check(form, kinds);
+    }
   });
 
   test("nor to a refusal of any other of its buttons", { timeout: 600_000 }, async () => {
@@ -164,7 +178,7 @@ describe.each([true, false])("with scripts: %s", (javaScriptEnabled) => {
       for (const [button, kind] of kinds.entries()) {
         // Scripts show a template's preview without leaving the page.
         if (button === 0 || kinds.indexOf(kind) !== button || kind.includes("/preview ")) continue;
-        await check(form, { comesBack: true, mayAdd: true }, button);
+        await check(form, [[`the button ${kind}`, { comesBack: true, mayAdd: true }]], button);
         pressed++;
       }
     }
