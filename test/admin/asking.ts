@@ -1,8 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { expect } from "vitest";
-
-const ENTITIES = { "&amp;": "&", "&lt;": "<", "&gt;": ">", "&#34;": '"', "&#39;": "'" };
-const decoded = (html) => html.replace(/&[#\w]+;/g, (entity) => ENTITIES[entity] ?? entity);
+import { decoded } from "../tracker/forms.ts";
 
 export const plainText = (html) =>
   decoded(html.replace(/<[^>]*>/g, " "))

@@ -12,7 +12,6 @@ async function showAll(page: Page, created: { secret: string; url: string | null
     page.call(ops.listWebhooks, {}),
     page.call(ops.listRepositories, {}),
   ]);
-  page.response.set("Cache-Control", "no-store");
   await page.render("admin/integrations/list", {
     webhooks: webhooks.items,
     repositories: repositories.items,

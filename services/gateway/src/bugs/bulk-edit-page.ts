@@ -2,7 +2,8 @@ import { randomUUID } from "node:crypto";
 import { canSeeProduct, visibleProducts } from "@lacewing/access";
 import { type Field, hasOptions, holdsList, invalid, limits, ops, refused } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
-import { changedValues, type FieldInput, fieldInput, inputNameOf } from "../fields/field-inputs.ts";
+import { changedValues, type FieldInput, fieldInput } from "../fields/field-inputs.ts";
+import { inputNameOf } from "../fields/field-texts.ts";
 import type { Page } from "../pages/page.ts";
 import { checkFieldsRemain } from "./check-fields-remain.ts";
 import { formKey } from "./form-key.ts";
@@ -94,7 +95,7 @@ export async function applyBulkEdit(page: Page): Promise<void> {
     idempotencyKey: formKey(form),
   });
   const failed = items.filter(({ outcome }) => outcome === "failed");
-  const inputs = form.entries.filter(([name]) => !["csrf", "formId", "once", "bug"].includes(name));
+  const inputs = form.entriesWithout("once", "bug");
   await page.render("bug/bulk/results", {
     kept: [...failed.map(({ bug, key }) => ["bug", key ?? bug]), ...inputs],
     results: items.map(({ problem, ...result }) => ({

@@ -6,8 +6,6 @@ import { inputNameOf, isChanged, sentTexts } from "../fields/field-texts.ts";
 import type { Form } from "../pages/form.ts";
 import { answersIn, labelOfAnswer } from "./entry-forms.ts";
 
-const NOT_CARRIED_ON = ["csrf", "formId", "action", "toProduct", "toFormat"];
-
 /** The person has restricted who sees the bug with this field. It then stays on the form until they untick it. */
 export function restricts(form: Form, { id }: Field): boolean {
   return (id === "private" || id === "groups") && form.has(id);
@@ -26,7 +24,7 @@ export async function showProductChoice({ page, catalog }: Display): Promise<voi
     products: others.map(({ key, name, description }) => ({ key, name, description })),
     canGoBack: canSeeProduct(caller, current),
     texts: texts.filter(({ text }) => text.trim()),
-    kept: form.entries.filter(([name]) => !NOT_CARRIED_ON.includes(name)),
+    kept: form.entriesWithout("action", "toProduct", "toFormat"),
   });
 }
 

@@ -44,10 +44,9 @@ export function entryFormFor(page: Page, product: Product | undefined): Format {
 }
 
 /** Each input's text, or its several values with commas. */
-export function typedInto({ entries }: Form): Record<string, string> {
+export function typedInto(form: Form): Record<string, string> {
   const typed: Record<string, string> = Object.create(null);
-  for (const [name, value] of entries)
-    if (name !== "csrf" && name !== "formId") typed[name] = typed[name] ? `${typed[name]}, ${value}` : value;
+  for (const [name, value] of form.entriesWithout()) typed[name] = typed[name] ? `${typed[name]}, ${value}` : value;
   return typed;
 }
 

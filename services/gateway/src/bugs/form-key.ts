@@ -8,7 +8,7 @@ import { FILE_INPUT } from "../pages/held-files.ts";
  */
 export function formKey(form: Form, ...more: unknown[]): string | undefined {
   if (!form.optional("once")) return undefined;
-  const content = form.entries.filter(([name]) => name !== "csrf" && name !== "formId" && !FILE_INPUT.test(name));
+  const content = form.entriesWithout().filter(([name]) => !FILE_INPUT.test(name));
   return createHash("sha256")
     .update(JSON.stringify([content, more]))
     .digest("base64url");

@@ -28,7 +28,7 @@ type Values = Record<string, unknown>;
 /** These draw the form again with all that it holds, and save nothing. Scripts ask for `refresh`. */
 const ONLY_SHOWING = ["preview", "back", "refresh"];
 /** The collision page writes these itself. */
-const NOT_KEPT = ["csrf", "formId", "comment", "commentPrivate"];
+const NOT_KEPT = ["comment", "commentPrivate"];
 
 const bringsFiles = (form: Form): boolean => form.has("fileHeld") || form.has("fileRefused");
 
@@ -69,7 +69,7 @@ async function showCollision(display: Display, problem: Problem, values: Values)
     ),
     obstacle: isUnreachable ? page.t("error.noSuchTransition", { from: bug.status, to: status }) : null,
     comment: { text: form.text("comment"), private: form.has("commentPrivate") },
-    kept: form.entries.filter(([name]) => !NOT_KEPT.includes(name) && !isRevisionInput(name)),
+    kept: form.entriesWithout(...NOT_KEPT).filter(([name]) => !isRevisionInput(name)),
   });
 }
 

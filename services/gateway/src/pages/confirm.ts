@@ -20,7 +20,6 @@ export interface Question {
 /** The button that was pressed: `BACK`, or the digest of the question that was answered with yes. */
 const ANSWER = "question.answer";
 const BACK = "back";
-const WRITTEN_ANEW = ["csrf", "formId", ANSWER];
 
 function digestOf({ title, effects }: Question): string {
   return createHash("sha256")
@@ -35,7 +34,7 @@ export function stopIfGoingBack({ form }: Page): void {
 
 async function ask(page: Page, question: Question): Promise<void> {
   const { form } = page;
-  const given = form.entries.filter(([name]) => !WRITTEN_ANEW.includes(name));
+  const given = form.entriesWithout(ANSWER);
   page.isOnlyAsking = true;
   await page.render("global/confirm", {
     question: { ...question, final: question.final ?? false },

@@ -41,6 +41,12 @@ export class Form {
     return this.entries.flatMap(([each, value]) => (each === name ? value : []));
   }
 
+  /** What was sent, but for these inputs and those that `form/csrf` writes anew in each form. */
+  entriesWithout(...names: string[]): [name: string, value: string][] {
+    const leftOut = ["csrf", "formId", ...names];
+    return this.entries.filter(([name]) => !leftOut.includes(name));
+  }
+
   /** The input's value, or "" without one. */
   text(name: string): string {
     return this.all(name).at(-1) ?? "";

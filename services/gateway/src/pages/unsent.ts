@@ -13,7 +13,6 @@ export type Entry = [name: string, value: string];
 /** A sign-in form carries an unsent form's address under this name, and its inputs under names that start with it. */
 const CARRIED = "unsent";
 
-const OF_EACH_DRAWING = ["csrf", "formId"];
 /** Hidden inputs and buttons. Nobody typed these. */
 const MACHINERY =
   /^(csrf|formId|once|revision|form|format|action|drawnWith|next|code|move|file(Held|Removed|Refused)|(was|question|mode)\..*)$/;
@@ -144,7 +143,7 @@ function requestedForm(page: Page): UnsentForm {
   const canBeSent = request.method === "POST" && form.entries.length > 0 && !hasPassword && isFromOurPage(page);
   return {
     address: canBeSent ? localPath(request.url) : null,
-    entries: form.entries.filter(([name]) => !OF_EACH_DRAWING.includes(name) && !isPassword(name)),
+    entries: form.entriesWithout().filter(([name]) => !isPassword(name)),
   };
 }
 
