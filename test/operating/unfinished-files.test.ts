@@ -4,13 +4,21 @@ import { once } from "node:events";
 import { existsSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { basename, join } from "node:path";
+import { Readable } from "node:stream";
+import { setTimeout } from "node:timers/promises";
+import { loadSettings } from "@lacewing/service/boot";
+import mongoose from "mongoose";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { verifyBackup } from "../../deploy/cli/src/backup/archive.ts";
+import { MONGODB_WAIT_MS, withServers } from "../../deploy/cli/src/backup/with-servers.ts";
+import { freePort } from "../../deploy/cli/src/servers/index.ts";
 import { downloadTo } from "../../deploy/cli/src/servers/obtain/vendor-download.ts";
 import { unfinishedNameOf } from "../../deploy/cli/src/unfinished-files.ts";
+import { writeOutput } from "../../deploy/cli/src/write-output.ts";
 import { keepCollectingGarbage } from "../harness/collect-garbage.ts";
 import { launchCommand, temporaryFolder } from "../harness/index.ts";
 import { newInstallation } from "../start/installation.ts";
+import { occupyPort } from "../start/occupy-port.ts";
 import { ok, startTracker } from "../tracker/tracker.ts";
 
 let site;
@@ -64,8 +72,49 @@ test("a backup removes what a power cut left, and nothing of a backup that runs 
   expect((await site.cli(["backup", join(folder, "site.tgz")])).code).toBe(0);
   expect(readdirSync(folder).sort()).toEqual([...kept, "site.tgz"].sort());
   running.child.kill("SIGCONT");
-  expect((await running.ended).code).toBe(0);
+  expect((await running.ended).code, running.printed.output).toBe(0);
   expect(await verifyBackup(join(folder, "site.tgz"))).toMatchObject({ format: 1 });
+});
+
+test("a backup that is suspended for longer than it waits for MongoDB is finished all the same", async () => {
+  const folder = temporaryFolder();
+  const running = await caughtWriting("backup", folder);
+  await setTimeout(MONGODB_WAIT_MS + 500);
+  running.child.kill("SIGCONT");
+  expect((await running.ended).code, running.printed.output).toBe(0);
+  expect(await verifyBackup(join(folder, "site.tgz"))).toMatchObject({ format: 1 });
+});
+
+test("a backup names MongoDB, not its file, when MongoDB does not answer", async () => {
+  const folder = temporaryFolder();
+  const port = await freePort();
+  await occupyPort(port);
+  const env = { ...site.env, LACEWING_MONGODB_URL: `mongodb://127.0.0.1:${port}` };
+  const { code, output } = await launchCommand(["backup", join(folder, "site.tgz")], { env }).ended;
+  expect(code).toBe(1);
+  expect(output).toMatch(/^MongoDB could not be used/);
+  expect(readdirSync(folder)).toEqual([]);
+});
+
+test("a file is blamed for its own faults, and not for those of what it is filled from", async () => {
+  const folder = temporaryFolder();
+  const file = join(folder, "site.tgz");
+  async function* breaking(error) {
+    yield "half";
+    throw error;
+  }
+  const lostMongodb = new mongoose.mongo.MongoNetworkError("connection closed");
+  const settings = loadSettings(site.env);
+  await expect(withServers(settings, () => writeOutput(Readable.from(breaking(lostMongodb)), file))).rejects.toThrow(
+    "MongoDB could not be used: connection closed.",
+  );
+  await expect(writeOutput(Readable.from(breaking(new Error("aborted"))), file)).rejects.toThrow(
+    `${file} was not written, because its content broke off: aborted`,
+  );
+  await expect(writeOutput(Readable.from(["whole"]), join(folder, "missing/site.tgz"))).rejects.toThrow(
+    /^Cannot write .*missing\/site\.tgz: ENOENT/,
+  );
+  expect(readdirSync(folder)).toEqual([]);
 });
 
 /** Answers with its headers, and then `chunk` ten times a second, `count` times in all. */

@@ -14,6 +14,9 @@ import { claimHome } from "../installation/claim-home.ts";
 import { findInstallation } from "../installation/find-installation.ts";
 import { reasonOf } from "../reason-of.ts";
 import { JOURNAL_BYTES, ranOutOfRoom } from "../servers/watch-disk.ts";
+import { ContentError } from "../write-output.ts";
+
+export const MONGODB_WAIT_MS = 5_000;
 
 export interface Servers {
   settings: ConnectedSettings;
@@ -35,11 +38,14 @@ export async function withServers(given: Settings, work: (servers: Servers) => P
       });
     }
     const prefix = databasePrefixOf(settings.mongodbUrl);
-    const client = new mongoose.mongo.MongoClient(settings.mongodbUrl, { serverSelectionTimeoutMS: 5_000 });
+    const client = new mongoose.mongo.MongoClient(settings.mongodbUrl, { serverSelectionTimeoutMS: MONGODB_WAIT_MS });
     steps.push(() => client.close());
+    // Otherwise the work would begin its file first, and only its first query would find MongoDB or fail to.
+    await client.connect();
     await work({ settings, client, databaseOf: (service) => client.db(`${prefix}_${service}`) });
-  } catch (error) {
-    if (!(error instanceof mongoose.mongo.MongoError) && !isDatabaseDown(error)) throw error;
+  } catch (thrown) {
+    const error = thrown instanceof ContentError ? thrown.cause : thrown;
+    if (!(error instanceof mongoose.mongo.MongoError) && !isDatabaseDown(error)) throw thrown;
     const embedded = given.mongodbUrl ? undefined : join(given.home, "data/mongodb");
     if (isDatabaseFull(error) || (embedded && ranOutOfRoom(embedded, JOURNAL_BYTES)))
       throw databaseFullError("MongoDB could not be used", embedded);
