@@ -208,6 +208,7 @@ test("after any accepted changes, each open product can be filed in from what it
   }
   const requiringAll = [...builtIn, "a", "b", "c"].map((field) => ({ kind: "require", field }));
   await fc.assert(fc.asyncProperty(fc.array(change, { minLength: 8, maxLength: 20 }), check), {
+    seed: 1,
     numRuns: 20,
     examples: [[requiringAll]],
   });

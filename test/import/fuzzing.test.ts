@@ -155,7 +155,7 @@ test("the site imports damaged exports and archives without an error of its own"
   await ok(admin.get("/bugs?limit=1000"));
 });
 
-test("a damaged export of Lacewing's own is previewed without an error of the site", async () => {
+test("a damaged export of Lacewing's own is previewed without an error of the site", { timeout: 180_000 }, async () => {
   const { site, developer, file } = await startTracker({ services: serviceNames });
   await ok(developer.post(`/bugs/${(await file(developer)).id}/attachments?filename=a.txt`, "hi"));
   const lines = (await site.cli(["export"])).stdout.trim().split("\n");

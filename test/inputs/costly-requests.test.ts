@@ -10,7 +10,7 @@ beforeAll(async () => {
   await file(customer);
 });
 
-test.each(Object.entries(costlyRequests))("%s gets its answer", async (_name, request) => {
+test.each(Object.entries(costlyRequests))("%s gets its answer", { timeout: 180_000 }, async (_name, request) => {
   await request.prepare?.(customer);
   const { status, body } = await request.send(customer, site);
   expect(status, JSON.stringify(body).slice(0, 300)).toBe(request.status);

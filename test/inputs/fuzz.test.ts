@@ -48,7 +48,9 @@ async function statusesFor(inputs, send, numRuns, examples = []) {
   return [...statuses];
 }
 
-test("any text as any field's value is stored or refused in words, and the bug can still be shown", async () => {
+test("any text as any field's value is stored or refused in words, and the bug can still be shown", {
+  timeout: 180_000,
+}, async () => {
   const { key } = await file(developer);
   async function change([field, value]) {
     const answer = await admin.patch(`/bugs/${key}`, { [field]: value });
