@@ -5,7 +5,7 @@ import type { OptionEditor } from "./edit-catalog.ts";
 
 export const FIRST_COMPONENT = "General";
 
-function hasComponent(catalog: Catalog, product: Product): boolean {
+export function hasComponent(catalog: Catalog, product: Product): boolean {
   return catalog.usableOptions("component", product.id).length > 0;
 }
 

@@ -1,5 +1,6 @@
 import { canSeeProduct, hasRight } from "@lacewing/access";
 import { type Effect, effectOn, effectOnSome, ops, type Product } from "@lacewing/contracts";
+import { hasComponent } from "../catalog/keep-fileable.ts";
 import { countBugs, type Outlook, queryEffects } from "./outlook.ts";
 
 /** From the fewest readers to the most. */
@@ -39,7 +40,7 @@ async function sightEffects(outlook: Outlook, before: Product, after: Product): 
 
 /** What follows from the difference between a product as it is and as it would be. */
 export async function productEffects(outlook: Outlook, before: Product, after: Product): Promise<Effect[]> {
-  const hadComponent = outlook.catalog.usableOptions("component", before.id).length > 0;
+  const hadComponent = hasComponent(outlook.catalog, before);
   const given = hadComponent ? [] : outlook.after.usableOptions("component", before.id).map(({ name }) => name);
   const isLocked = after.readOnly && !before.readOnly;
   return [

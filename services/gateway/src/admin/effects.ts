@@ -1,4 +1,4 @@
-import { type CatalogChange, type Effect, effectsOnQueries, type InputOf, ops } from "@lacewing/contracts";
+import { type CatalogChange, type Effect, effectsOnQueries, type Fate, type InputOf, ops } from "@lacewing/contracts";
 import { confirmed, type Question } from "../pages/confirm.ts";
 import type { Page } from "../pages/page.ts";
 
@@ -11,9 +11,9 @@ export async function describeEffects(page: Page, effects: Effect[]): Promise<st
   });
 }
 
-/** For a person or group that is renamed: the saved searches, reports and webhooks that will use the new name. */
-export function renamedQueries(page: Page, id: string): Promise<Effect[]> {
-  return effectsOnQueries((op, input) => page.call(op, input), [id], "kept");
+/** What becomes of the saved searches, reports and webhooks that name a person or a group. */
+export function queryEffects(page: Page, id: string, fate: Fate): Promise<Effect[]> {
+  return effectsOnQueries((op, input) => page.call(op, input), [id], fate);
 }
 
 type Wording = Pick<Question, "title" | "action">;

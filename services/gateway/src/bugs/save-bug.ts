@@ -11,7 +11,7 @@ import { leftOutOf } from "../fields/conditions.ts";
 import { Display } from "../fields/display.ts";
 import { changedValues } from "../fields/field-inputs.ts";
 import { checkNewFlag } from "../fields/new-flag.ts";
-import type { Form } from "../pages/form.ts";
+import { bringsFiles } from "../pages/held-files.ts";
 import type { Page } from "../pages/page.ts";
 import { applyButton, withPressed } from "./bug-buttons.ts";
 import { placeOfComment } from "./comment-place.ts";
@@ -29,8 +29,6 @@ type Values = Record<string, unknown>;
 const ONLY_SHOWING = ["preview", "back", "refresh"];
 /** The collision page writes these itself. */
 const NOT_KEPT = ["comment", "commentPrivate"];
-
-const bringsFiles = (form: Form): boolean => form.has("fileHeld") || form.has("fileRefused");
 
 /** Refuses a form of which a part would be passed over. */
 function checkNothingIsIgnored(display: Display): void {

@@ -2,6 +2,7 @@
 import { invalid, ops, type WatchState } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
 import { changedValues } from "../fields/field-inputs.ts";
+import { bringsFiles } from "../pages/held-files.ts";
 import type { Page } from "../pages/page.ts";
 import { attachFiles, withRefusedFiles } from "./finish-saving.ts";
 import { dropPreselectedResolution } from "./outcome-inputs.ts";
@@ -43,7 +44,7 @@ async function restrictsUnsaved(page: Page): Promise<boolean> {
 export async function addAttachments(page: Page): Promise<void> {
   const { form } = page;
   const bug = page.param("bug");
-  if (!form.has("fileHeld") && !form.has("fileRefused")) throw invalid("required", { field: "file" });
+  if (!bringsFiles(form)) throw invalid("required", { field: "file" });
   if (await restrictsUnsaved(page)) form.set("filePrivate", "true");
   const count = await attachFiles(page, bug);
   if (form.has("fileRefused")) throw withRefusedFiles(page, invalid("filesNotAttached", { count }));

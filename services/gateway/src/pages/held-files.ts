@@ -26,6 +26,11 @@ function fromInput(value: string): HeldFile {
   return { id, checksum, filename };
 }
 
+/** Whether its sender meant to attach any, also if they could not be held. */
+export function bringsFiles(form: Form): boolean {
+  return form.has("fileHeld") || form.has("fileRefused");
+}
+
 export function heldFilesOf(form: Form): HeldFile[] {
   return [...new Set(form.all("fileHeld"))].slice(0, limits.files).map(fromInput);
 }

@@ -1,16 +1,7 @@
-import {
-  conflict,
-  type Effect,
-  effectOn,
-  effectOnSome,
-  effectsOnQueries,
-  type GroupView,
-  listed,
-  ops,
-} from "@lacewing/contracts";
+import { conflict, type Effect, effectOn, effectOnSome, type GroupView, listed, ops } from "@lacewing/contracts";
 import type { Question } from "../../pages/confirm.ts";
 import type { Page } from "../../pages/page.ts";
-import { describeEffects, renamedQueries, toDelete, toSave } from "../effects.ts";
+import { describeEffects, queryEffects, toDelete, toSave } from "../effects.ts";
 
 type Grants = Pick<GroupView, "role" | "productRoles" | "rights" | "componentProducts">;
 
@@ -44,7 +35,7 @@ export async function askToSaveGroup(page: Page, group: GroupView, changes: Part
       before.filter((grant) => !after.includes(grant)),
     ),
     ...(isRenamed ? [{ code: "groupRenamed", parameters: { name: group.name } }] : []),
-    ...(isRenamed ? await renamedQueries(page, group.id) : []),
+    ...(isRenamed ? await queryEffects(page, group.id, "kept") : []),
   ];
   return { ...toSave(page, group.name), effects: await describeEffects(page, effects) };
 }
@@ -64,7 +55,7 @@ export async function askToDeleteGroup(page: Page, group: GroupView): Promise<Qu
     ...effectOnSome("membersLeave", group.memberCount),
     ...memberEffects("membersLose", group, grantsOf(page, group)),
     ...effectOn("searchesUnshared", sharedSearches),
-    ...(await effectsOnQueries((op, input) => page.call(op, input), [group.id], "broken")),
+    ...(await queryEffects(page, group.id, "broken")),
   ];
   return { ...toDelete(page, group.name), effects: await describeEffects(page, effects), final: true };
 }

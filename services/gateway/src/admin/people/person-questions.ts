@@ -3,7 +3,7 @@ import { type Effect, effectOn, effectOnSome, type InputOf, isProblem, ops, type
 import { printTerm, termOf } from "@lacewing/query";
 import type { Question } from "../../pages/confirm.ts";
 import type { Page } from "../../pages/page.ts";
-import { describeEffects, renamedQueries, toSave } from "../effects.ts";
+import { describeEffects, queryEffects, toSave } from "../effects.ts";
 
 type Changes = Partial<InputOf<typeof ops.updateUser>>;
 
@@ -58,7 +58,7 @@ export async function askToSavePerson(page: Page, person: UserView, changes: Cha
   const effects: Effect[] = [];
   if (login !== person.login) {
     effects.push({ code: "loginChanges", parameters: { name: person.login, heir: login } });
-    effects.push(...(await renamedQueries(page, person.id)));
+    effects.push(...(await queryEffects(page, person.id, "kept")));
   }
   if (changes.disabled && person.state !== "disabled") {
     if (isSelf) effects.push({ code: "youAreDisabled", parameters: {} });
