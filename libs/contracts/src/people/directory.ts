@@ -26,6 +26,8 @@ export const directoryData = z.object({
   groups: z.array(z.object({ id: z.string(), name: z.string() })),
   /** Of people and of groups, each with the id of its owner. */
   pastNames: z.array(pastName.extend({ id: z.string() })).optional(),
+  /** The site's time zone, and by id those of the people who are in another. */
+  timeZones: z.object({ usual: z.string(), others: z.record(z.string(), z.string()) }).optional(),
 });
 export type DirectoryData = z.infer<typeof directoryData>;
 type DirectoryGroup = DirectoryData["groups"][number];
@@ -105,6 +107,12 @@ export class Directory {
   findPerson(loginOrAddress: string): DirectoryPerson | undefined {
     const person = this.listing.byName.get(nameKey(loginOrAddress));
     return person && this.shown(person);
+  }
+
+  /** The zone that a person's pages use. Whatever happens at an hour of theirs goes by it. */
+  timeZoneOf(id: string): string {
+    const { timeZones } = this.listing.data;
+    return timeZones?.others[id] ?? timeZones?.usual ?? "UTC";
   }
 
   group(id: string): DirectoryGroup | undefined {

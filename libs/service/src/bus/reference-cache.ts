@@ -44,6 +44,6 @@ export function cachedCatalog(bus: Bus, load = () => bus.client.call(ops.readCat
 }
 
 export function cachedDirectory(bus: Bus): Cached<Directory> {
-  const changedBy = [events.personChanged, events.groupChanged];
+  const changedBy = [events.personChanged, events.groupChanged, events.preferenceDefaultsChanged];
   return cached(bus, changedBy, async () => new Directory(await bus.client.call(ops.readDirectory, {})));
 }

@@ -38,12 +38,18 @@ export async function loadPreferenceDefaults(db: Database, session?: ClientSessi
 }
 
 /** A person's own choices, over the site's defaults and under its locks. */
-export async function preferencesOf(needs: Needs, person: Person): Promise<Preferences> {
-  const { values, locked } = await needs.preferenceDefaults();
+export function preferencesUnder(
+  { values, locked }: PreferenceDefaults,
+  person: Pick<Person, "preferences">,
+): Preferences {
   const own = Object.entries(person.preferences).filter(
     ([name, value]) => value !== null && !locked.some((each) => each === name),
   );
   return { ...values, ...Object.fromEntries(own) };
+}
+
+export async function preferencesOf(needs: Needs, person: Person): Promise<Preferences> {
+  return preferencesUnder(await needs.preferenceDefaults(), person);
 }
 
 /** `held` with these choices in it, and without those that they set to null. */

@@ -4,6 +4,7 @@ import { Groups } from "../groups/group-model.ts";
 import type { Needs } from "../needs.ts";
 import { maskOf, namingProperties, seenBy } from "./masked-names.ts";
 import { getPerson, People } from "./person-model.ts";
+import { loadPreferenceDefaults, preferencesUnder } from "./preferences.ts";
 import { presentPerson } from "./present-person.ts";
 
 const literally = (text: string): string => nameKey(text).replace(/[^\p{L}\p{N}]/gu, (c) => (c < " " ? "" : `\\${c}`));
@@ -48,12 +49,16 @@ export const readPeopleHandlers: Handler<Needs>[] = [
   })),
 
   handle(ops.readDirectory, async ({ db }) => {
-    const [people, groups] = await Promise.all([
+    const [people, groups, defaults] = await Promise.all([
       People(db)
-        .find({}, { ...namingProperties, state: 1, pastNames: 1 })
+        .find({}, { ...namingProperties, state: 1, pastNames: 1, preferences: 1 })
         .lean(),
       Groups(db).find({}, { name: 1, pastNames: 1 }).lean(),
+      // Not from the cache: whoever asks may have heard of a change before this instance has.
+      loadPreferenceDefaults(db),
     ]);
+    const usual = defaults.values.timeZone;
+    const zones = people.map((person) => [person._id, preferencesUnder(defaults, person).timeZone]);
     return {
       people: people.map((person) => {
         const { _id: id, login, name, email, state } = person;
@@ -63,6 +68,7 @@ export const readPeopleHandlers: Handler<Needs>[] = [
       pastNames: [...people, ...groups].flatMap(({ _id, pastNames = [] }) =>
         pastNames.map((past) => ({ ...past, id: _id })),
       ),
+      timeZones: { usual, others: Object.fromEntries(zones.filter(([, zone]) => zone !== usual)) },
     };
   }),
 ];
