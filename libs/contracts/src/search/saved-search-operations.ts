@@ -7,6 +7,9 @@ import { queryText } from "./search-operations.ts";
 /** An empty message here says that some saved search changed. It is no event: searches are people's own business. */
 export const savedSearchNotices = "lacewing.notices.bugs.searches.changed";
 
+/** A list always begins with the bug's key, so these names need no column of their own. */
+export const isKeyColumn = (name: string): boolean => /^(?:id|key)$/i.test(name);
+
 const columns = z.array(z.string().max(limits.name)).max(100).describe("Names of fields. Empty for the usual ones");
 const group = z.string().max(limits.name).nullable().describe("The group that it is shared with, or null");
 const search = z.string().describe("Its id");
@@ -14,8 +17,11 @@ const search = z.string().describe("Its id");
 const savedSearchView = z.object({
   id: z.string(),
   name: z.string(),
-  q: z.string(),
+  q: z.string().describe("Without the products, fields and values that are hidden from the caller"),
   columns,
+  unknownColumns: z
+    .array(z.string())
+    .describe("Those of `columns` that no field or extension has. Lists leave them out"),
   owner: z.string(),
   group,
   pinned: z.boolean().describe("Whether it is in the caller's navigation"),

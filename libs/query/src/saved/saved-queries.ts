@@ -12,7 +12,7 @@ const BEFORE_FIELDS = ["has", "no", "changed"];
 const BEFORE_PEOPLE = ["changedby", "commenter", "requestee"];
 
 /** A query can have been saved before the language refused it. */
-function parseSaved(q: string): Query | undefined {
+export function parseSaved(q: string): Query | undefined {
   try {
     return parseQuery(q);
   } catch (error) {

@@ -1,4 +1,4 @@
-import { loginOf, presentHolders, type Viewer } from "@lacewing/access";
+import { presentHolders, type Viewer } from "@lacewing/access";
 import {
   type Caller,
   conflict,
@@ -9,33 +9,17 @@ import {
   pageOf,
   type QueryHolders,
   refused,
-  type SavedSearchView,
   savedSearchNotices,
 } from "@lacewing/contracts";
-import { bindQuery, idsNamedIn, type Names, NamesSince, parseQuery, toSort, withCurrentNames } from "@lacewing/query";
+import { bindQuery, idsNamedIn, parseQuery, toSort } from "@lacewing/query";
 import { type Bus, forEachPaced, type Handler, handle, idOf, isDuplicateKey, newId, pacer } from "@lacewing/service";
 import { actorOf, type Needs } from "../../needs.ts";
+import { asOfToday, present } from "./present-search.ts";
 import { type SavedSearch, SavedSearches } from "./saved-search-model.ts";
 
 const MOST_PER_PERSON = 200;
 
 const visibleTo = (caller: Caller) => ({ $or: [{ owner: idOf(caller) }, { group: { $in: caller.groups } }] });
-
-/** Its query and columns, with today's names for what they meant when it was saved. */
-function asOfToday(names: Names, { q, columns, savedAt = "" }: SavedSearch): Pick<SavedSearch, "q" | "columns"> {
-  const since = new NamesSince(names, savedAt);
-  return { q: withCurrentNames(names, q, savedAt), columns: columns.map((column) => since.field(column)) };
-}
-
-function present(viewer: Viewer, search: SavedSearch): SavedSearchView {
-  const { _id, owner, name, group, pinnedBy } = search;
-  return {
-    ...{ id: _id, name, ...asOfToday(viewer, search), owner: loginOf(viewer, owner) },
-    group: (group && viewer.directory.group(group)?.name) ?? null,
-    pinned: pinnedBy.includes(idOf(viewer.caller)),
-    editable: owner === viewer.caller.id,
-  };
-}
 
 function checkQuery(viewer: Viewer, q: string): void {
   const [context, { root, sort }] = [{ ...viewer, now: new Date() }, parseQuery(q)];
@@ -126,6 +110,9 @@ export const savedSearchHandlers: Handler<Needs>[] = [
   handle(ops.updateSavedSearch, async (needs, caller, { search: id, group, ...given }) => {
     const actor = await actorOf(needs, caller);
     const before = await getSearch(needs, caller, id, true);
+    // A client that sends back what it read must not cut out the names that are hidden from its user.
+    const shown = present(actor, before).q;
+    if (given.q === shown && shown !== asOfToday(actor, before).q) delete given.q;
     if (given.q !== undefined) checkQuery(actor, given.q);
     const namesAnything = given.q !== undefined || given.columns !== undefined;
     const rewritten = namesAnything && { ...asOfToday(actor, before), savedAt: new Date().toISOString() };
