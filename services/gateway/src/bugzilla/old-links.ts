@@ -51,7 +51,9 @@ async function listLink(page: Page): Promise<void> {
   const parameters = new RestParameters(given);
   const viewer = { caller: page.caller, catalog, directory };
   const q = printQuery(toQuery(viewer, parameters));
-  const state = { q, columns: parameters.items("columnlist").flatMap((name) => fieldFor(viewer, name)?.name ?? []) };
+  const columns = parameters.items("columnlist").filter((name) => name !== "bug_id");
+  // A column that has no field here is passed on, so that the list says that it is left out.
+  const state = { q, columns: columns.map((name) => fieldFor(viewer, name)?.name ?? name) };
   const format = hasKey && chosenFormat(page, "list/list");
   if (format && format.ctype !== "html") return sendList(page, state, format);
   page.redirect("/bugs", { ...addressOf(state), ...kept(page) });

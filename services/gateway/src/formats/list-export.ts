@@ -2,7 +2,7 @@ import { visibleProducts } from "@lacewing/access";
 import { type BugList, type BugView, ops } from "@lacewing/contracts";
 import type { ViewData } from "@lacewing/templating";
 import { Display } from "../fields/display.ts";
-import { columnsOf } from "../lists/columns.ts";
+import { columnsOf, unknownColumns } from "../lists/columns.ts";
 import type { ListState } from "../lists/list-state.ts";
 import type { Page } from "../pages/page.ts";
 import { type ChosenFormat, sendFormat, takesParts } from "./choose-format.ts";
@@ -36,6 +36,8 @@ export async function sendList(page: Page, state: ListState, format: ChosenForma
   const display = await Display.of(page);
   if (visibleProducts(page.caller, display.catalog).length === 0) page.requireSignIn();
   const inParts = takesParts(page, format);
+  const unknown = unknownColumns(display, state.columns).map((name) => encodeURIComponent(name.toWellFormed()));
+  if (unknown.length > 0) page.response.set("Lacewing-Unknown-Columns", unknown.join());
 
   async function* parts(): AsyncGenerator<string> {
     let [cursor, first, held]: [string | undefined, boolean, BugView[]] = [undefined, true, []];

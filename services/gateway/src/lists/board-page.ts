@@ -1,71 +1,110 @@
 import { isAtLeast, roleIn } from "@lacewing/access";
-import { type BugView, conflict, isProblem, type Option, ops } from "@lacewing/contracts";
-import { join, parseQuery, printQuery, type Query, termOf } from "@lacewing/query";
+import { type BugView, type Option, ops } from "@lacewing/contracts";
+import { join, parseQuery, possibleStatuses, printQuery, type Query, termOf } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
+import { admitting } from "../question/choosing.ts";
+import { textOf } from "../question/conditions.ts";
+import { conditionsOf, contextOf, readQuestion, withoutAssumption } from "../question/question.ts";
+import { followFilterBar, hrefAt, searchForm, unlessMistaken } from "../question/search-form.ts";
+import { BOARD, findCard, pendingMove } from "./board-move.ts";
 import { cardOf } from "./card.ts";
-import { followFilterBar, searchForm, unlessMistaken } from "./search-form.ts";
+import { addressOf, type ListState, placeOf, readListState } from "./list-state.ts";
 
 const CARDS = 40;
-const PATH = "/bugs/board";
 
-function cardOn(display: Display, bug: BugView): ViewData {
-  const { page, catalog } = display;
-  const role = roleIn(page.caller, catalog.findProduct(bug.product)?.id ?? "");
-  return { ...cardOf(display, bug), revision: bug.revision, movable: isAtLeast(role, "customer") };
+/** The card that was just moved. It is shown in its new column even if the search does not find it there. */
+interface Moved {
+  bug: BugView;
+  isOutside: boolean;
 }
 
-async function columnOf(display: Display, query: Query, status: Option): Promise<ViewData | []> {
+interface Board {
+  display: Display;
+  state: ListState;
+  query: Query;
+  /** The statuses that the query can find bugs in. */
+  possible: Option[];
+  moved: Moved | undefined;
+}
+
+function cardOn({ display, moved }: Board, bug: BugView): ViewData {
   const { page, catalog } = display;
-  // A card that was just moved is then at the top of its new column.
-  const sort = query.sort.length > 0 ? query.sort : [{ name: "updated", descending: true }];
-  const q = printQuery({ root: join("and", [query.root, termOf("status", status.name)]), sort });
-  const { items, total, totalIsExact, next } = await page.call(ops.searchBugs, { q, limit: CARDS, count: "capped" });
-  if (status.retired && total === 0) return [];
-  const targets = (status.transitions ?? []).flatMap(({ to }) => catalog.option(to) ?? []);
+  const role = roleIn(page.caller, catalog.findProduct(bug.product)?.id ?? "");
   return {
-    ...{ status: status.name, look: display.statusLook(status.name), total, totalIsExact },
-    targets: targets.flatMap(({ name, retired }) => (retired ? [] : name)),
-    cards: items.map((bug) => cardOn(display, bug)),
-    moreHref: next && page.url("/bugs", { q }),
+    ...cardOf(display, bug),
+    revision: bug.revision,
+    movable: isAtLeast(role, "customer"),
+    outside: bug.key === moved?.bug.key && moved.isOutside,
   };
 }
 
-async function columnsOf(display: Display, q: string): Promise<ViewData[]> {
+/** The board with this status too, for a column that the query rules out. */
+function widerHrefOf({ display, state }: Board, status: Option): string | null {
+  const conditions = conditionsOf(display, state);
+  if (!conditions) return null;
+  return hrefAt(display.page, placeOf(BOARD, state), { q: textOf(admitting(conditions, status)) });
+}
+
+async function columnOf(board: Board, status: Option): Promise<ViewData | []> {
+  const { display, state, query, moved } = board;
+  const { page, catalog } = display;
+  const sort = query.sort.length > 0 ? query.sort : [{ name: "updated", descending: true }];
+  const q = printQuery({ root: join("and", [query.root, termOf("status", status.name)]), sort });
+  const { items, total, totalIsExact, next } = await page.call(ops.searchBugs, { q, limit: CARDS, count: "capped" });
+  const isMissing = moved?.bug.status === status.name && !items.some(({ key }) => key === moved.bug.key);
+  const bugs = isMissing ? [moved.bug, ...items] : items;
+  if (status.retired && bugs.length === 0) return [];
+
+  const targets = (status.transitions ?? []).flatMap(({ to }) => catalog.option(to) ?? []);
+  const isRuledOut = total === 0 && !board.possible.includes(status);
+  return {
+    status: status.name,
+    look: display.statusLook(status.name),
+    total,
+    totalIsExact,
+    targets: targets.flatMap(({ name, retired }) => (retired ? [] : name)),
+    cards: bugs.map((bug) => cardOn(board, bug)),
+    moreHref: next && page.url("/bugs", addressOf({ q, columns: state.columns })),
+    widerHref: isRuledOut ? widerHrefOf(board, status) : null,
+  };
+}
+
+async function findMoved(page: Page, { root }: Query): Promise<Moved | undefined> {
+  const key = page.query("moved");
+  const bug = key ? await findCard(page, key) : undefined;
+  if (!bug) return undefined;
+  const q = printQuery({ root: join("and", [root, termOf("id", String(bug.id))]), sort: [] });
+  const { items } = await page.call(ops.searchBugs, { q, limit: 1, count: "none" });
+  return { bug, isOutside: items.length === 0 };
+}
+
+async function columnsOf(display: Display, state: ListState): Promise<ViewData[]> {
+  const { page, catalog } = display;
   // Asked as it was typed, so that a mistake's position is one in the box.
-  await display.page.call(ops.searchBugs, { q, limit: 1, count: "none" });
-  const statuses = display.catalog.optionsOf("status").toSorted((a, b) => Number(b.open) - Number(a.open));
-  const query = parseQuery(q);
-  return (await Promise.all(statuses.map((status) => columnOf(display, query, status)))).flat();
+  const { named } = await page.call(ops.searchBugs, { q: state.q, limit: 1, count: "none" });
+  const typed = parseQuery(state.q);
+  // A list finds the bug whose number, key or alias the query is, and so does its board.
+  const query = named ? { ...typed, root: join("or", [typed.root, termOf("id", named)]) } : typed;
+  const possible = possibleStatuses(contextOf(display), query.root);
+  const board = { display, state, query, possible, moved: await findMoved(page, query) };
+  const statuses = catalog.optionsOf("status").toSorted((a, b) => Number(b.open) - Number(a.open));
+  return (await Promise.all(statuses.map((status) => columnOf(board, status)))).flat();
 }
 
 export async function showBoard(page: Page): Promise<void> {
-  const { form, problem } = page;
-  const state = { q: page.query("q") ?? "", columns: [] };
-  if (await unlessMistaken(page, async () => followFilterBar(page, PATH, state))) return;
   const display = await Display.of(page);
-  const columns = await unlessMistaken(page, () => columnsOf(display, state.q));
-  const needsComment = problem?.code === "transitionNeedsComment" || (problem && form.optional("comment"));
+  const state = readListState(page, withoutAssumption(display, readQuestion(display)));
+  const place = placeOf(BOARD, state);
+  if (await followFilterBar(display, place, state)) return;
+  const pending = await pendingMove(display);
+  const columns = await unlessMistaken(page, () => columnsOf(display, state));
   await page.render("list/board", {
-    search: searchForm(display, PATH, state),
+    search: searchForm(display, place, state),
     columns: columns ?? null,
-    action: page.url(PATH, { q: state.q }),
-    listHref: page.url("/bugs", { q: state.q }),
-    pending: needsComment ? { move: form.text("move"), bug: moveOf(page).bug, comment: form.text("comment") } : null,
+    action: page.url(BOARD, addressOf(state)),
+    listHref: page.url("/bugs", addressOf(state)),
+    pending,
   });
-}
-
-/** One button carries all of a move: the bug's key, the revision that was shown, and the new status. */
-function moveOf({ form }: Page): { bug: string; revision: number; status: string } {
-  const [bug = "", revision, ...status] = form.text("move").split(" ");
-  return { bug, revision: Number(revision), status: status.join(" ") };
-}
-
-export async function moveCard(page: Page): Promise<void> {
-  const move = moveOf(page);
-  await page.call(ops.updateBug, { ...move, comment: page.form.optional("comment") }).catch((error: unknown) => {
-    throw isProblem(error) && error.code === "midAirCollision" ? conflict("cardMoved", { key: move.bug }) : error;
-  });
-  page.redirect(PATH, { q: page.query("q") || undefined });
 }

@@ -1,6 +1,6 @@
 import { shownValueOf } from "@lacewing/access";
-import type { BugView, Field, ShownValue } from "@lacewing/contracts";
-import { findSearchableField, searchableFields } from "@lacewing/query";
+import { type BugView, type Field, isKeyColumn, type ProblemParameters, type ShownValue } from "@lacewing/contracts";
+import { findSearchableField, searchableFields, suggest } from "@lacewing/query";
 import type { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
 
@@ -43,12 +43,25 @@ export function allColumns({ page, catalog }: Display): Column[] {
   ];
 }
 
-/** A name that nothing has any longer is passed over, so that old addresses keep working. */
-export function columnsOf({ page, catalog }: Display, names: string[]): Column[] {
-  function find(name: string): Column | [] {
-    const field = findSearchableField({ caller: page.caller, catalog }, name);
-    return field ? ofField(page, field) : (extensionColumns(page).find((column) => column.name === name) ?? []);
-  }
+function findColumn({ page, catalog }: Display, name: string): Column | undefined {
+  const field = findSearchableField({ caller: page.caller, catalog }, name);
+  return field ? ofField(page, field) : extensionColumns(page).find((column) => column.name === name);
+}
+
+/** A name that nothing has is passed over, so that old addresses keep working. `unknownColumns` tells of it. */
+export function columnsOf(display: Display, names: string[]): Column[] {
+  const find = (name: string): Column | [] => findColumn(display, name) ?? [];
   const chosen = [...new Map(names.flatMap(find).map((column) => [column.name, column])).values()];
   return chosen.length > 0 ? chosen : usualColumns.flatMap(find);
+}
+
+/** Every list begins with the key, so asking for it loses nothing. */
+export function unknownColumns(display: Display, names: string[]): string[] {
+  return names.filter((name) => !isKeyColumn(name) && !findColumn(display, name));
+}
+
+/** Parameters for a message about an unknown column, with the one that was probably meant. */
+export function suggestColumn(display: Display, name: string): ProblemParameters {
+  const known = allColumns(display).map((column) => column.name);
+  return suggest(name, known);
 }

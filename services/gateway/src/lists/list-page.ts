@@ -1,17 +1,20 @@
 import { visibleProducts } from "@lacewing/access";
-import { type BugList, ops, unauthenticated } from "@lacewing/contracts";
-import { parseQuery, printQuery, termOf } from "@lacewing/query";
+import { type BugList, ops, type SavedSearchView, unauthenticated } from "@lacewing/contracts";
+import { parseQuery } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import { contentTypesOf, formatsOf } from "@lacewing/templating";
 import { Display } from "../fields/display.ts";
 import { chosenFormat, takesParts } from "../formats/choose-format.ts";
 import { listData, sendList } from "../formats/list-export.ts";
 import type { Page } from "../pages/page.ts";
-import { allColumns, columnsOf, usualColumns } from "./columns.ts";
-import { withValues } from "./edit-query.ts";
-import { addressOf, type ListState, readListState } from "./list-state.ts";
+import { withOpenness } from "../question/choosing.ts";
+import { opennessOf, textOf } from "../question/conditions.ts";
+import { conditionsOf, parametersOf, readQuestion, withoutAssumption } from "../question/question.ts";
+import { followFilterBar, hrefAt, searchForm, unlessMistaken } from "../question/search-form.ts";
+import { allColumns, columnsOf, suggestColumn, unknownColumns, usualColumns } from "./columns.ts";
+import { addressOf, type ListState, placeOf, readListState } from "./list-state.ts";
 import { pinnedSearches } from "./navigation.ts";
-import { followFilterBar, searchForm, unlessMistaken } from "./search-form.ts";
+import { findStart, isAsSaved } from "./started-from.ts";
 import { fieldsFor, tableOf } from "./table.ts";
 
 const ROWS = 100;
@@ -32,14 +35,16 @@ function resultOf(display: Display, state: ListState, found: BugList): ViewData 
   const others = allColumns(display).filter((other) => !chosen.some(({ name }) => name === other.name));
   const [cursor, count] = [page.query("cursor"), page.query("count")];
   const pageAt = (more: object): string => page.url("/bugs", { ...addressOf(state), count, ...more });
-  const wider = printQuery(withValues(query, termOf("is", "open"), []));
+  const conditions = conditionsOf(display, state);
+  const wider = conditions && opennessOf(conditions) !== "all" ? textOf(withOpenness(conditions, "all")) : undefined;
+  const exported = addressOf({ q: state.q, columns: state.columns, limit: state.limit });
   return {
     table: tableOf(display, found.items, { chosen, query, hrefOf }),
     total: found.total,
     countHref: found.totalIsExact ? null : pageAt({ cursor, count: "exact" }),
     firstHref: cursor ? pageAt({}) : null,
     nextHref: found.next && pageAt({ cursor: found.next }),
-    widerHref: wider === printQuery(query) ? null : hrefOf(wider),
+    widerHref: wider === undefined ? null : hrefAt(page, placeOf("/bugs", state), { q: wider }),
     columns: [...chosen, ...others].map((column) => ({
       name: column.name,
       label: column.label,
@@ -53,7 +58,7 @@ function resultOf(display: Display, state: ListState, found: BugList): ViewData 
       .map(({ format, ctype }) => ({
         ...{ format, ctype },
         href: page.url("/bugs", {
-          ...addressOf(state),
+          ...exported,
           format: format || undefined,
           ctype: ctype === "html" ? undefined : ctype,
         }),
@@ -61,34 +66,67 @@ function resultOf(display: Display, state: ListState, found: BugList): ViewData 
   };
 }
 
+/** For each column that is left out: what to say of it, and the list with the name that was probably meant. */
+function columnMistakesOf(display: Display, state: ListState): ViewData[] {
+  const { page } = display;
+  return [...new Set(unknownColumns(display, state.columns))].map((name) => {
+    const place = state.columns.indexOf(name);
+    const nearest = String(suggestColumn(display, name).nearest);
+    const columns = nearest ? state.columns.with(place, nearest) : state.columns.toSpliced(place, 1);
+    return {
+      text: page.t("list.columns.unknown", {
+        columns: state.columns.join(),
+        count: state.columns.length,
+        place: place + 1,
+      }),
+      remedy: nearest ? page.t("list.columns.instead", { nearest }) : page.t("list.columns.without"),
+      href: page.url("/bugs", addressOf({ ...state, columns })),
+    };
+  });
+}
+
+/** What the page says of a saved search that has been sorted, narrowed or given other columns since it was opened. */
+function changedSearchOf(page: Page, { id, name, q, columns, editable }: SavedSearchView, state: ListState): ViewData {
+  return {
+    name,
+    href: page.url("/bugs", addressOf({ q, columns, search: id })),
+    saveHref: editable ? page.url(`/searches/${id}`, { q: state.q, columns: state.columns.join() }) : null,
+  };
+}
+
 export async function showList(page: Page): Promise<void> {
-  const state = readListState(page, "is:open");
+  const display = await Display.of(page);
+  const given = readListState(page, readQuestion(display, { startsOpen: true }));
   const format = chosenFormat(page, "list/list");
-  if (format && (format.ctype !== "html" || takesParts(page, format))) return sendList(page, state, format);
+  if (format && (format.ctype !== "html" || takesParts(page, format))) return sendList(page, given, format);
   if (page.hasAccessKey) throw unauthenticated("badCredentials");
-  if (followColumnChooser(page, state)) return;
-  if (await unlessMistaken(page, async () => followFilterBar(page, "/bugs", state))) return;
+  if (followColumnChooser(page, given)) return;
+  if (await followFilterBar(display, placeOf("/bugs", given), given)) return;
 
   const [cursor, count] = [page.query("cursor"), page.query("count") === "exact" ? "exact" : "capped"] as const;
-  const display = await Display.of(page);
-  const only = format ? undefined : fieldsFor(columnsOf(display, state.columns));
-  const [pinned, found] = await Promise.all([
-    pinnedSearches(page),
+  const only = format ? undefined : fieldsFor(columnsOf(display, given.columns));
+  const [start, found] = await Promise.all([
+    pinnedSearches(page).then((pinned) => findStart(page, given, pinned)),
     unlessMistaken(page, () =>
-      page.call(ops.searchBugs, { q: state.q, limit: state.limit ?? ROWS, cursor, count, only }),
+      page.call(ops.searchBugs, { q: given.q, limit: given.limit ?? ROWS, cursor, count, only }),
     ),
   ]);
   if (visibleProducts(page.caller, display.catalog).length === 0) page.requireSignIn();
   if (found?.named && !cursor) return page.redirect(`/bugs/${found.named}`);
 
-  const saved = pinned.find(({ q, columns }) => q === state.q && columns.join() === state.columns.join());
+  const state = { ...given, search: start?.id };
+  const place = placeOf("/bugs", state);
+  const saved = start && isAsSaved(display, start, state) ? start : undefined;
   await page.render(format?.template ?? "list/list", {
     ...(format && { ...listData(display, state, found?.items ?? []), first: true, last: true }),
     name: saved?.name ?? null,
-    search: searchForm(display, "/bugs", state),
+    changedSearch: start && !saved ? changedSearchOf(page, start, state) : null,
+    columnMistakes: columnMistakesOf(display, state),
+    search: searchForm(display, place, state),
     result: found ? resultOf(display, state, found) : null,
-    boardHref: page.url("/bugs/board", { q: state.q }),
-    saveHref: page.url("/searches/new", addressOf(state)),
+    boardHref: hrefAt(page, placeOf("/bugs/board", state), withoutAssumption(display, state)),
+    reportHref: page.url("/reports/counts", parametersOf(state)),
+    saveHref: page.url("/searches/new", addressOf({ q: state.q, columns: state.columns })),
     editHref: saved?.editable ? page.url(`/searches/${saved.id}`) : null,
   });
 }

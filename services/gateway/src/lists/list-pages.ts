@@ -1,5 +1,6 @@
 import { formPage, get, type PageRoute, post } from "../pages/page-router.ts";
-import { moveCard, showBoard } from "./board-page.ts";
+import { moveCard } from "./board-move.ts";
+import { showBoard } from "./board-page.ts";
 import { showFrontPage } from "./front-page.ts";
 import { showList } from "./list-page.ts";
 import { savedSearchPages } from "./saved-search-pages.ts";

@@ -2,7 +2,7 @@ import { ops, type SavedSearchView, savedSearchNotices } from "@lacewing/contrac
 import type { Bus } from "@lacewing/service";
 import { LRUCache } from "lru-cache";
 import type { Page } from "../pages/page.ts";
-import { addressOf } from "./list-state.ts";
+import { hrefOfSearch } from "./started-from.ts";
 
 type Pins = LRUCache<string, Promise<SavedSearchView[]>>;
 
@@ -43,5 +43,5 @@ export async function pinnedSearches(page: Page): Promise<SavedSearchView[]> {
 /** The lists that every page's navigation has for this person. It never fails: the error page needs it too. */
 export async function listNavigation(page: Page): Promise<{ pinned: { name: string; href: string }[] }> {
   const searches = await pinnedSearches(page).catch(() => []);
-  return { pinned: searches.map((search) => ({ name: search.name, href: page.url("/bugs", addressOf(search)) })) };
+  return { pinned: searches.map((search) => ({ name: search.name, href: hrefOfSearch(page, search, searches) })) };
 }

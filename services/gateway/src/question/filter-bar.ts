@@ -9,6 +9,7 @@ import {
   choiceOf,
   chosenFor,
   chosenProducts,
+  chosenValue,
   findVisibleProduct,
   isAbsence,
   isSetting,
@@ -17,7 +18,6 @@ import {
   type Part,
   rootOf,
   textOf,
-  chosenValue,
 } from "./conditions.ts";
 import { type Asker, changedTo, type Question } from "./question.ts";
 

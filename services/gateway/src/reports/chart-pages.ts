@@ -3,10 +3,10 @@ import type { Field, ReportKind, ReportRequest } from "@lacewing/contracts";
 import { countableTypes, notFound, ops, reportKinds, reportPath } from "@lacewing/contracts";
 import { searchableFields, visibleOptions } from "@lacewing/query";
 import { Display } from "../fields/display.ts";
-import { unlessMistaken } from "../lists/search-form.ts";
 import type { Page } from "../pages/page.ts";
 import type { PageRoute } from "../pages/page-router.ts";
 import { get } from "../pages/page-router.ts";
+import { unlessMistaken } from "../question/search-form.ts";
 import { sendDownload } from "../visits/send-download.ts";
 import { chartOf } from "./chart.ts";
 

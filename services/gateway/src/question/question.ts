@@ -1,0 +1,74 @@
+// The current question of a list, a board or a report: which bugs it is about.
+import type { Viewer } from "@lacewing/access";
+import { isProblem } from "@lacewing/contracts";
+import { parseQuery, possibleStatuses, type QueryContext, type QueryNode } from "@lacewing/query";
+import type { Display } from "../fields/display.ts";
+import { withOpenness } from "./choosing.ts";
+import { type Conditions, isSetting, nodeOf, OPENNESS, opennessOf, partsOf, textOf } from "./conditions.ts";
+
+export interface Question {
+  q: string;
+  /** The query's `is:open` is only where a list starts. Nobody chose it, so it gives way to whatever is asked. */
+  isOpenAssumed?: boolean;
+}
+
+/** Who asks, with the names that they know. A `Display` is one. */
+export type Asker = Pick<Display, "page" | "catalog" | "directory">;
+
+const USUAL_LIST: Question = { q: "is:open", isOpenAssumed: true };
+
+export function contextOf({ page, catalog, directory }: Asker): Viewer & QueryContext {
+  return { caller: page.caller, catalog, directory, now: new Date() };
+}
+
+/** Undefined for a query that cannot be read. */
+export function conditionsOf(asker: Asker, { q }: Question): Conditions | undefined {
+  try {
+    const context = contextOf(asker);
+    const { root, sort } = parseQuery(q);
+    return { context, parts: partsOf(context, root), sort };
+  } catch (error) {
+    if (isProblem(error)) return undefined;
+    throw error;
+  }
+}
+
+/** The question after a control other than Open, Closed and All has made these its conditions. */
+export function changedTo(conditions: Conditions, before: Question): Question {
+  return { q: textOf(conditions), isOpenAssumed: before.isOpenAssumed && opennessOf(conditions) === "open" };
+}
+
+/** As `status:CONFIRMED,RESOLVED` and `closed:today` do. `-status:CONFIRMED` only narrows what is there. */
+function asksForClosedBugs(context: QueryContext, node: QueryNode): boolean {
+  if (node.kind === "and" || node.kind === "or") return node.parts.some((part) => asksForClosedBugs(context, part));
+  const possible = possibleStatuses(context, node);
+  if (possible.every(({ open }) => open)) return false;
+  if (node.kind === "not") return !possible.some(({ open }) => open);
+  return possible.length < context.catalog.optionsOf("status").length;
+}
+
+/** For a page that is about closed bugs too, such as the board. An `is:open` that was chosen stays. */
+export function withoutAssumption(asker: Asker, question: Question): Question {
+  const conditions = question.isOpenAssumed ? conditionsOf(asker, question) : undefined;
+  return { q: conditions ? textOf(withOpenness(conditions, "all")) : question.q };
+}
+
+/** The question in a page's address. Without `q` it is all bugs, or where `startsOpen` the open ones. */
+export function readQuestion(asker: Asker, { startsOpen = false } = {}): Question {
+  const q = asker.page.query("q");
+  if (q === undefined) return startsOpen ? USUAL_LIST : { q: "" };
+  if (asker.page.query("assumed") !== "open") return { q };
+
+  const question = { q, isOpenAssumed: true };
+  const conditions = conditionsOf(asker, question);
+  if (!conditions) return question;
+  if (opennessOf(conditions) !== "open") return { q };
+  const asked = conditions.parts.filter((part) => !isSetting(part) || part.topic !== OPENNESS);
+  const givesWay = asked.some((part) => asksForClosedBugs(conditions.context, nodeOf(part)));
+  return givesWay ? withoutAssumption(asker, question) : question;
+}
+
+/** What an address holds of a question. */
+export function parametersOf({ q, isOpenAssumed }: Question): { q: string; assumed: "open" | undefined } {
+  return { q, assumed: isOpenAssumed ? "open" : undefined };
+}
