@@ -7,7 +7,7 @@ import { bindQuery } from "../meaning/bind-query.ts";
 import { findFieldNamed, findSearchableField } from "../meaning/vocabulary.ts";
 import { printQuery } from "../syntax/printer.ts";
 import { type FieldTerm, join, negate, type QueryNode, type SortKey, termOf } from "../syntax/tree.ts";
-import { parseSaved } from "./saved-queries.ts";
+import { kindOfValues, parseSaved } from "./saved-queries.ts";
 
 /** What is left of a part of a query: conditions, or the answer for every bug. */
 type Rest = QueryNode | boolean;
@@ -20,6 +20,11 @@ interface Reading {
 /** No bug has this number. */
 const NOTHING = termOf("id", "0");
 const UNKNOWN_NAME = ["queryNoSuchField", "queryNoSuchValue"];
+
+/** Nobody is hidden, so these need no looking up, which is slow on a large site. */
+function namesPeople(viewer: Viewer, { name }: FieldTerm): boolean {
+  return kindOfValues(name, findSearchableField(viewer, name)) === "person";
+}
 
 function isUnknownTo(viewer: Viewer, term: FieldTerm): boolean {
   try {
@@ -60,7 +65,7 @@ function isLeftOut({ viewer, isAuthor }: Reading, term: FieldTerm, value: string
   if (term.operator === "was" && isHidden) return !isAuthor;
   if (field ? isLink(field) : /^(?:id|key)$/i.test(term.name)) return !isAuthor && isKeyOfHiddenProduct(viewer, value);
 
-  if (!isUnknownTo(viewer, { ...term, values: [value] })) return false;
+  if (namesPeople(viewer, term) || !isUnknownTo(viewer, { ...term, values: [value] })) return false;
   if (isHidden) return true;
   if (field?.retired) return false;
   return !isAuthor || (field !== undefined && hasValue(viewer, field, value));
@@ -70,10 +75,8 @@ function isLeftOut({ viewer, isAuthor }: Reading, term: FieldTerm, value: string
 function withoutAddress({ viewer, isAuthor }: Reading, term: FieldTerm, value: string): string {
   if (isAuthor || seesAddresses(viewer.caller) || !value.includes("@")) return value;
   const loginOf = (name: string): string => viewer.directory.findPerson(name)?.login ?? name;
-  const type = findSearchableField(viewer, term.name)?.type;
-  if (type === "flags") return value.replace(/(?<=\().+(?=\)$)/, loginOf);
-  const namesPeople = type ? /^(?:person|people)$/.test(type) : /^(?:changedby|commenter|requestee)$/i.test(term.name);
-  return namesPeople ? loginOf(value) : value;
+  if (findSearchableField(viewer, term.name)?.type === "flags") return value.replace(/(?<=\().+(?=\)$)/, loginOf);
+  return namesPeople(viewer, term) ? loginOf(value) : value;
 }
 
 function restOfTerm(reading: Reading, term: FieldTerm): Rest {

@@ -22,7 +22,7 @@ export function parseSaved(q: string): Query | undefined {
 }
 
 /** What a term's values are the names of. */
-function kindOfValues(
+export function kindOfValues(
   name: string,
   field: Field | undefined,
 ): "field" | "person" | "product" | "group" | "option" | null {

@@ -6,7 +6,7 @@ import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
 import { admitting } from "../question/choosing.ts";
 import { textOf } from "../question/conditions.ts";
-import { conditionsOf, contextOf, readQuestion, withoutAssumption } from "../question/question.ts";
+import { contextOf, getConditions, readQuestion, withoutAssumption } from "../question/question.ts";
 import { followFilterBar, hrefAt, searchForm, unlessMistaken } from "../question/search-form.ts";
 import { BOARD, findCard, pendingMove } from "./board-move.ts";
 import { cardOf } from "./card.ts";
@@ -41,9 +41,8 @@ function cardOn({ display, moved }: Board, bug: BugView): ViewData {
 }
 
 /** The board with this status too, for a column that the query rules out. */
-function widerHrefOf({ display, state }: Board, status: Option): string | null {
-  const conditions = conditionsOf(display, state);
-  if (!conditions) return null;
+function widerHrefOf({ display, state }: Board, status: Option): string {
+  const conditions = getConditions(display, state);
   return hrefAt(display.page, placeOf(BOARD, state), { q: textOf(admitting(conditions, status)) });
 }
 

@@ -1,6 +1,5 @@
 import { visibleProducts } from "@lacewing/access";
 import { type BugList, ops, type SavedSearchView, unauthenticated } from "@lacewing/contracts";
-import { parseQuery } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import { contentTypesOf, formatsOf } from "@lacewing/templating";
 import { Display } from "../fields/display.ts";
@@ -9,7 +8,7 @@ import { listData, sendList } from "../formats/list-export.ts";
 import type { Page } from "../pages/page.ts";
 import { withOpenness } from "../question/choosing.ts";
 import { opennessOf, textOf } from "../question/conditions.ts";
-import { conditionsOf, parametersOf, readQuestion, withoutAssumption } from "../question/question.ts";
+import { getConditions, parametersOf, readQuestion, withoutAssumption } from "../question/question.ts";
 import { followFilterBar, hrefAt, searchForm, unlessMistaken } from "../question/search-form.ts";
 import { allColumns, columnsOf, suggestColumn, unknownColumns, usualColumns } from "./columns.ts";
 import { addressOf, type ListState, placeOf, readListState } from "./list-state.ts";
@@ -31,15 +30,15 @@ function followColumnChooser(page: Page, state: ListState): boolean {
 function resultOf(display: Display, state: ListState, found: BugList): ViewData {
   const { page } = display;
   const hrefOf = (q: string): string => page.url("/bugs", addressOf({ ...state, q }));
-  const [chosen, query] = [columnsOf(display, state.columns), parseQuery(state.q)];
+  const chosen = columnsOf(display, state.columns);
+  const conditions = getConditions(display, state);
   const others = allColumns(display).filter((other) => !chosen.some(({ name }) => name === other.name));
   const [cursor, count] = [page.query("cursor"), page.query("count")];
   const pageAt = (more: object): string => page.url("/bugs", { ...addressOf(state), count, ...more });
-  const conditions = conditionsOf(display, state);
-  const wider = conditions && opennessOf(conditions) !== "all" ? textOf(withOpenness(conditions, "all")) : undefined;
+  const wider = opennessOf(conditions) !== "all" ? textOf(withOpenness(conditions, "all")) : undefined;
   const exported = addressOf({ q: state.q, columns: state.columns, limit: state.limit });
   return {
-    table: tableOf(display, found.items, { chosen, query, hrefOf }),
+    table: tableOf(display, found.items, { chosen, conditions, hrefOf }),
     total: found.total,
     countHref: found.totalIsExact ? null : pageAt({ cursor, count: "exact" }),
     firstHref: cursor ? pageAt({}) : null,

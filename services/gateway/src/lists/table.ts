@@ -1,13 +1,15 @@
 import { roleIn } from "@lacewing/access";
 import type { BugView, Field } from "@lacewing/contracts";
-import { findSearchableField, isSortable, printQuery, type Query, queryNameOf } from "@lacewing/query";
+import { findSearchableField, isSortable, queryNameOf } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import type { Display, Shown } from "../fields/display.ts";
+import { type Conditions, textOf } from "../question/conditions.ts";
 import type { Column } from "./columns.ts";
 
 /** What every list says of a bug, whatever its columns. */
 export function bugItem(display: Display, bug: BugView): ViewData {
   return {
+    id: bug.id,
     key: bug.key,
     href: display.page.url(`/bugs/${bug.key}`),
     summary: bug.summary,
@@ -26,13 +28,18 @@ export function fieldsFor(columns: Column[]): string | undefined {
 }
 
 /** A heading leads to the list sorted by its column, or to the reverse if it already is. */
-function sortingOf(display: Display, field: Field | undefined, query: Query, hrefOf: (q: string) => string): ViewData {
+function sortingOf(
+  display: Display,
+  field: Field | undefined,
+  conditions: Conditions,
+  hrefOf: (q: string) => string,
+): ViewData {
   if (field && !isSortable(field)) return { href: null, sorted: null };
-  const [first = { name: "id", descending: true }] = query.sort;
+  const [first = { name: "id", descending: true }] = conditions.sort;
   const isFirst = findSearchableField({ caller: display.page.caller, catalog: display.catalog }, first.name) === field;
   const descending = isFirst ? !first.descending : !field || field.type === "dateTime" || field.type === "number";
   return {
-    href: hrefOf(printQuery({ ...query, sort: [{ name: field ? queryNameOf(field) : "id", descending }] })),
+    href: hrefOf(textOf({ ...conditions, sort: [{ name: field ? queryNameOf(field) : "id", descending }] })),
     sorted: isFirst ? (first.descending ? "descending" : "ascending") : null,
   };
 }
@@ -41,15 +48,15 @@ function sortingOf(display: Display, field: Field | undefined, query: Query, hre
 export function tableOf(
   display: Display,
   bugs: BugView[],
-  { chosen, query, hrefOf }: { chosen: Column[]; query: Query; hrefOf: (q: string) => string },
+  { chosen, conditions, hrefOf }: { chosen: Column[]; conditions: Conditions; hrefOf: (q: string) => string },
 ): ViewData {
   const { page, catalog } = display;
   const managed = catalog.products.filter(({ id }) => roleIn(page.caller, id) === "manager").map(({ key }) => key);
   const columns = [
-    { name: "key", label: page.t("list.key"), ...sortingOf(display, undefined, query, hrefOf) },
+    { name: "key", label: page.t("list.key"), ...sortingOf(display, undefined, conditions, hrefOf) },
     ...chosen.map(({ name, label, field }) => ({
       ...{ name, label, href: null, sorted: null },
-      ...(field && sortingOf(display, field, query, hrefOf)),
+      ...(field && sortingOf(display, field, conditions, hrefOf)),
     })),
   ];
   const rows = bugs.map((bug) => {

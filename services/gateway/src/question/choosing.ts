@@ -69,7 +69,7 @@ function withChanged(conditions: Conditions, { topic }: Choice, choices: Choice[
   return topic === "product:" ? withinProducts(changed) : changed;
 }
 
-export function isChosen(conditions: Conditions, { topic, id }: Choice): boolean {
+function isChosen(conditions: Conditions, { topic, id }: Choice): boolean {
   return chosenFor(conditions, topic).some((choice) => choice.id === id);
 }
 

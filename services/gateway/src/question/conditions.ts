@@ -120,7 +120,11 @@ export interface Conditions {
 
 export const rootOf = (parts: Part[]): QueryNode => join("and", parts.map(nodeOf));
 
-export const textOf = ({ parts, sort }: Conditions): string => printQuery({ root: rootOf(parts), sort });
+/** A lone OR is put in parentheses too, so that what is typed after it narrows all of it. */
+export function textOf({ parts, sort }: Conditions): string {
+  const root = rootOf(parts);
+  return printQuery({ root: root.kind === "or" ? { kind: "and", parts: [root] } : root, sort });
+}
 
 export function chosenFor({ parts }: Pick<Conditions, "parts">, topic: string): Choice[] {
   return parts.filter(isSetting).find((setting) => setting.topic === topic)?.choices ?? [];

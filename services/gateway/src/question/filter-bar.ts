@@ -2,7 +2,7 @@ import { visibleProducts } from "@lacewing/access";
 import { type Field, hasOptions } from "@lacewing/contracts";
 import { type FieldTerm, printQuery, printTerm, searchableFields, termOf, visibleOptions } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
-import { isChosen, withOpenness, withoutParts } from "./choosing.ts";
+import { withOpenness, withoutParts } from "./choosing.ts";
 import {
   type Choice,
   type Conditions,
@@ -62,23 +62,28 @@ function offersOf({ page, catalog }: Asker, field: Field, products: string[]): O
 }
 
 /** For a choice that was typed, and that the menu does not offer. */
-function typedOffer({ page }: Asker, { context }: Conditions, choice: Choice): Offer {
+function textOfTyped({ page }: Asker, { context }: Conditions, choice: Choice): string {
   const value = chosenValue(choice);
-  if (isAbsence(choice)) return [page.t("value.none"), choice.term];
-  if (choice.field?.id === "updatedAt") return [page.t("filter.after", { value }), choice.term];
+  if (isAbsence(choice)) return page.t("value.none");
+  if (choice.field?.id === "updatedAt") return page.t("filter.after", { value });
   const product = choice.field?.type === "product" ? findVisibleProduct(context, value) : undefined;
-  return [product?.name ?? value, choice.term];
+  return product?.name ?? value;
 }
 
 function menuOf(asker: Asker, conditions: Conditions, field: Field, products: string[]): ViewData[] {
   const { page } = asker;
-  const offers = offersOf(asker, field, products);
-  const offered = offers.map(([, term]) => choiceOf(conditions.context, term).id);
-  const typed = chosenFor(conditions, topicOf(field)).filter(({ id }) => !offered.includes(id));
-  const choices = [...offers, ...typed.map((choice) => typedOffer(asker, conditions, choice))].map(([text, term]) => ({
+  const chosen = chosenFor(conditions, topicOf(field));
+  const offered = offersOf(asker, field, products).map(([text, term]) => {
+    const id = chosen.length > 0 ? choiceOf(conditions.context, term).id : undefined;
+    return { text, term, choice: chosen.find((each) => each.id === id) };
+  });
+  const typed = chosen
+    .filter((choice) => !offered.some((offer) => offer.choice === choice))
+    .map((choice) => ({ text: textOfTyped(asker, conditions, choice), term: choice.term, choice }));
+  const choices = [...offered, ...typed].map(({ text, term, choice }) => ({
     text,
     term: printTerm(term),
-    chosen: isChosen(conditions, choiceOf(conditions.context, term)),
+    chosen: choice !== undefined,
   }));
   const people = takesPeople(field) && page.caller.id !== null ? field.name : null;
   return choices.length > 0 ? [{ label: page.words.label(field), people, choices }] : [];

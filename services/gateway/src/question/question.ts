@@ -21,12 +21,16 @@ export function contextOf({ page, catalog, directory }: Asker): Viewer & QueryCo
   return { caller: page.caller, catalog, directory, now: new Date() };
 }
 
+export function getConditions(asker: Asker, { q }: Question): Conditions {
+  const context = contextOf(asker);
+  const { root, sort } = parseQuery(q);
+  return { context, parts: partsOf(context, root), sort };
+}
+
 /** Undefined for a query that cannot be read. */
-export function conditionsOf(asker: Asker, { q }: Question): Conditions | undefined {
+export function conditionsOf(asker: Asker, question: Question): Conditions | undefined {
   try {
-    const context = contextOf(asker);
-    const { root, sort } = parseQuery(q);
-    return { context, parts: partsOf(context, root), sort };
+    return getConditions(asker, question);
   } catch (error) {
     if (isProblem(error)) return undefined;
     throw error;
@@ -53,13 +57,22 @@ export function withoutAssumption(asker: Asker, question: Question): Question {
   return { q: conditions ? textOf(withOpenness(conditions, "all")) : question.q };
 }
 
+/** Whoever types `crash OR hang` after the default means it for both, although OR binds loosest. */
+function withOpenOverAll(asker: Asker, q: string): string {
+  const [, typed] = /^\s*is:open\s+(.+)$/s.exec(q) ?? [];
+  if (typed === undefined || /\bis:(?:open|closed)\b/i.test(typed)) return q;
+  const [whole, conditions] = [q, typed].map((text) => conditionsOf(asker, { q: text }));
+  const isOneBranch = whole !== undefined && opennessOf(whole) !== "open";
+  return isOneBranch && conditions ? `is:open ${textOf(conditions)}` : q;
+}
+
 /** The question in a page's address. Without `q` it is all bugs, or where `startsOpen` the open ones. */
 export function readQuestion(asker: Asker, { startsOpen = false } = {}): Question {
   const q = asker.page.query("q");
   if (q === undefined) return startsOpen ? USUAL_LIST : { q: "" };
   if (asker.page.query("assumed") !== "open") return { q };
 
-  const question = { q, isOpenAssumed: true };
+  const question = { q: withOpenOverAll(asker, q), isOpenAssumed: true };
   const conditions = conditionsOf(asker, question);
   if (!conditions) return question;
   if (opennessOf(conditions) !== "open") return { q };
