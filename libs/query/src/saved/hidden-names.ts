@@ -63,7 +63,8 @@ function isLeftOut({ viewer, isAuthor }: Reading, term: FieldTerm, value: string
   const isHidden = isHiddenField(viewer, field);
   // An author can save these two without seeing what they name, and must not learn from the result that it exists.
   if (term.operator === "was" && isHidden) return !isAuthor;
-  if (field ? isLink(field) : /^(?:id|key)$/i.test(term.name)) return !isAuthor && isKeyOfHiddenProduct(viewer, value);
+  const namesBugs = field ? isLink(field) && !isHidden : /^(?:id|key)$/i.test(term.name);
+  if (namesBugs) return !isAuthor && isKeyOfHiddenProduct(viewer, value);
 
   if (namesPeople(viewer, term) || !isUnknownTo(viewer, { ...term, values: [value] })) return false;
   if (isHidden) return true;
