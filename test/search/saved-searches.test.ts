@@ -17,6 +17,7 @@ beforeAll(async () => {
   await ok(admin.post("/fields/component/values", { product: "SKUNK", name: "Skunkworks" }));
   await ok(admin.post("/fields/milestone/values", { product: "SKUNK", name: "Skunk 1" }));
   await ok(admin.post("/fields", { name: "skunkKind", type: "choice", products: ["SKUNK"], values: ["a", "b"] }));
+  await ok(admin.post("/fields", { name: "skunkCause", type: "bug", products: ["SKUNK"] }));
   for (const priority of ["P1", "P2"]) {
     await file(admin, { priority });
     await file(admin, { priority, product: "SKUNK", component: "Skunkworks", fields: { skunkKind: "a" } });
@@ -47,7 +48,7 @@ test("any shared search finds for a member the author's bugs that they may see, 
     ...["priority:P1", "product:WEB", "product:WEB,SKUNK", 'product:"Skunk project"', "product was SKUNK"],
     ...["component:Skunkworks,General", "component:Skunkworks", 'milestone<="Skunk 1"', "skunkKind:a"],
     ...["skunkKind was a", "has:skunkKind", "no:skunkKind", "no:skunkKind,priority", "changed:skunkKind"],
-    ...["id:SKUNK-1,WEB-2", "dependsOn:SKUNK-1"],
+    ...["id:SKUNK-1,WEB-2", "dependsOn:SKUNK-1", "skunkCause:WEB-1", "has:skunkCause"],
   );
   const { query } = fc.letrec((tie) => ({
     query: fc.oneof(
