@@ -37,11 +37,12 @@ export function start(settings: ConnectedSettings): Promise<RunningService> {
     portable: ["savedReports", "templates"],
     afterRestore: skipMissedReports,
     setUp(runtime) {
-      runtime.onStop(announceDueReports(runtime).stop);
+      const directory = cachedDirectory(runtime.bus);
+      runtime.onStop(announceDueReports(runtime, directory).stop);
       return {
         ...runtime,
         catalog: cachedCatalog(runtime.bus),
-        directory: cachedDirectory(runtime.bus),
+        directory,
         templates: createTemplates(settings, (message) => runtime.log.warn(message)),
         stored: storedTemplates(runtime, "relnotes"),
         copy: keepCopy(runtime),

@@ -17,15 +17,28 @@ const reportRequest = z.strictObject({
   q: queryText.default("").describe("Which bugs. By default all"),
   rows: name.describe("For counts: a field. By default status"),
   columns: name.describe("For counts and age: a field"),
-  milestone: name.describe("For a burndown"),
+  milestone: z
+    .string()
+    .max(2 * limits.name)
+    .optional()
+    .describe("For a burndown: `WEB/1.0`, or `1.0` for that of the products that `q` finds, each by itself"),
   from: name.describe("For a report over time: a date as in a query. By default 90 days ago"),
   to: name.describe("By default today"),
   interval: z.enum(reportIntervals).optional().describe("By default the shortest that gives a readable chart"),
 });
 export type ReportRequest = z.infer<typeof reportRequest>;
 
+/** How a burndown is asked for one product's milestone. */
+export const joinMilestone = (productKey: string, milestone: string): string => `${productKey}/${milestone}`;
+
+/** Whether there is such a product is for the caller to find out: a milestone's own name can hold a slash. */
+export function splitMilestone(text: string): { product: string; name: string } | undefined {
+  const slash = text.indexOf("/");
+  return slash > 0 ? { product: text.slice(0, slash), name: text.slice(slash + 1) } : undefined;
+}
+
 const cell = z.object({
-  value: z.number().nullable(),
+  value: z.number().nullable().describe("Null where there is no number, as in a period that has yet to begin"),
   q: z.string().nullable().describe("The query that lists the bugs behind it"),
 });
 export type ReportCell = z.infer<typeof cell>;
@@ -33,6 +46,11 @@ export type ReportCell = z.infer<typeof cell>;
 const report = z.object({
   kind: z.enum(reportKinds),
   title: z.string(),
+  caption: z.string().optional().describe("For a report over time: its days, their time zone and any milestones"),
+  milestones: z
+    .array(z.object({ product: z.string(), name: z.string(), date: z.string().nullable() }))
+    .optional()
+    .describe("For a burndown: those that it shows, in the order of their columns"),
   heading: z.string().describe("What the rows are"),
   columns: z.array(z.string()),
   rows: z.array(z.object({ label: z.string(), cells: z.array(cell) })),

@@ -1,6 +1,6 @@
 import { canEditComponents } from "@lacewing/access";
-import { ops } from "@lacewing/contracts";
-import { quoteValue } from "@lacewing/query";
+import { joinMilestone, ops } from "@lacewing/contracts";
+import { dayOf, quoteValue } from "@lacewing/query";
 import type { Page } from "../pages/page.ts";
 
 export async function showMilestones(page: Page): Promise<void> {
@@ -8,7 +8,7 @@ export async function showMilestones(page: Page): Promise<void> {
     page.call(ops.listMilestones, { product: page.query("product") }),
     page.gateway.catalog(),
   ]);
-  const today = new Date().toISOString().slice(0, 10);
+  const today = dayOf(Date.now(), page.caller.timeZone);
   const products = catalog.products.flatMap(({ id, key, name }) => {
     const own = items.filter((each) => each.product === key && (!each.retired || each.openBugs > 0));
     const isDone = ({ openBugs, closedBugs }: (typeof own)[number]): number => Number(openBugs === 0 && closedBugs > 0);
@@ -18,6 +18,7 @@ export async function showMilestones(page: Page): Promise<void> {
         const q = `product:${key} milestone:${quoteValue(milestone.name)}`;
         return {
           ...milestone,
+          burndownHref: page.url("/reports/burndown", { milestone: joinMilestone(key, milestone.name) }),
           overdue: milestone.openBugs > 0 && (milestone.date ?? today) < today,
           hrefs: Object.fromEntries(
             Object.entries({ all: q, open: `is:open ${q}`, closed: `is:closed ${q}` }).map(([part, query]) => [

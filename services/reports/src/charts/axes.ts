@@ -1,7 +1,7 @@
 import type { Field, StoredValue } from "@lacewing/contracts";
 import { countableTypes, hasOptions, invalid, itemsOf, nameKey, pathOf } from "@lacewing/contracts";
 import type { Operator, QueryNode } from "@lacewing/query";
-import { findSearchableField, fold, searchableFields, termOf } from "@lacewing/query";
+import { findSearchableField, findVisibleOptions, fold, negate, searchableFields, termOf } from "@lacewing/query";
 import { closest } from "fastest-levenshtein";
 import type { Selection } from "./selection.ts";
 
@@ -24,14 +24,25 @@ export interface Axis {
 
 type Context = Selection["context"];
 
-function categoryOf({ catalog, directory, words }: Context, field: Field, item: string | number | boolean): Category {
+/** A query also finds values by their former names. Where another product's once had this name, it is kept out. */
+function termsAgainstFormerNames(context: Context, field: Field, name: string): QueryNode[] {
+  const renamed = findVisibleOptions(context, field, name).filter((each) => nameKey(each.name) !== nameKey(name));
+  const keys = renamed.flatMap(({ product }) => context.catalog.product(product ?? "")?.key ?? []);
+  return keys.map((key) => negate(termOf("product", key)));
+}
+
+function categoryOf(context: Context, field: Field, item: string | number | boolean): Category {
+  const { catalog, directory, words } = context;
   const text = String(item);
   const named = (name: string, label: string, order: Category["order"], operator?: Operator): Category => {
     return { key: fold(name), label, order, terms: [termOf(field.name, name, operator)] };
   };
   const [option, product, person] = [catalog.option(text), catalog.product(text), directory.person(text)];
-  if (hasOptions(field) && option)
-    return { ...named(option.name, option.name, option.order), key: nameKey(option.name) };
+  if (hasOptions(field) && option) {
+    const { name, order } = option;
+    const terms = [termOf(field.name, name), ...termsAgainstFormerNames(context, field, name)];
+    return { key: nameKey(name), label: name, order, terms };
+  }
   if (field.type === "product" && product) return named(product.key, product.name, product.name);
   if (field.type !== "text" && person) return { ...named(person.login, person.name, person.name), key: person.id };
   if (typeof item === "boolean") return named("yes", words.t("value.yes"), 0);
@@ -48,12 +59,19 @@ export function fieldAxis(context: Context, input: "rows" | "columns", name: str
   const stored = `$${pathOf(field)}`;
   const label = words.t(field.type === "boolean" ? "value.no" : "value.none");
   const none: Category = { key: "", label, order: Number.POSITIVE_INFINITY, terms: [termOf("no", field.name)] };
+  // A table of two fields meets each value many times.
+  const known = new Map<string | number | boolean, Category>();
+  const knownCategoryOf = (item: string | number | boolean): Category => {
+    const category = known.get(item) ?? categoryOf(context, field, item);
+    known.set(item, category);
+    return category;
+  };
   return {
     heading: words.label(field),
     expression: field.products ? { $cond: [{ $in: ["$product", field.products] }, stored, null] } : stored,
     categoriesOf(value) {
       const items = itemsOf(value).flatMap((item) =>
-        item === false || typeof item === "object" ? [] : categoryOf(context, field, item),
+        item === false || typeof item === "object" ? [] : knownCategoryOf(item),
       );
       return items.length > 0 ? items : [none];
     },

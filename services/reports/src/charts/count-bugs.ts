@@ -13,6 +13,14 @@ interface Group {
   count: number;
 }
 
+/**
+ * Which of two values that share a category stands for it, whatever order they come in. The shorter does, since a
+ * search for "Straße" finds "Strasse" and not the other way round.
+ */
+function standsFor(one: Category, other: Category): boolean {
+  return (one.label.length - other.label.length || byOrder(one, other) || (one.label < other.label ? -1 : 1)) < 0;
+}
+
 /** The last row and column are totals, in which a bug with several values counts once. */
 export async function countBugs(selection: Selection, axes: { rows: Axis; columns?: Axis }): Promise<Table> {
   const { words } = selection.context;
@@ -23,7 +31,10 @@ export async function countBugs(selection: Selection, axes: { rows: Axis; column
   const met = { rows: new Map<string, Category>(), columns: new Map<string, Category>() };
   function keysOf(side: keyof typeof met, { _id }: Group): Set<string> {
     const categories = axes[side]?.categoriesOf(_id[side] ?? null) ?? [];
-    for (const category of categories) met[side].set(category.key, category);
+    for (const category of categories) {
+      const held = met[side].get(category.key);
+      if (!held || (held !== category && standsFor(category, held))) met[side].set(category.key, category);
+    }
     if (met[side].size > MOST[side]) throw invalid("tooManyCategories", { field: side, limit: MOST[side] });
     return new Set([...categories.map(({ key }) => key), total.key]);
   }

@@ -2,6 +2,7 @@ import type { ReportRequest } from "@lacewing/contracts";
 import { invalid } from "@lacewing/contracts";
 import type { QueryContext } from "@lacewing/query";
 import { dayOf, readPeriod } from "@lacewing/query";
+import type { TagReader } from "@lacewing/templating";
 
 /** Whole days in the reader's zone. `first` and `last` are YYYY-MM-DD; `start` and `end` are instants, and `end` is exclusive. */
 export interface Period {
@@ -10,6 +11,8 @@ export interface Period {
   last: string;
   start: string;
   end: string;
+  /** One that has not has no numbers, which is not the same as 0. */
+  hasBegun: boolean;
 }
 
 type Interval = NonNullable<ReportRequest["interval"]>;
@@ -59,13 +62,24 @@ export function periodsOf(
     if (periods.length === MOST_PERIODS) throw invalid("tooManyPeriods", { field: "interval", limit: MOST_PERIODS });
     const after = [nextStart(day, step), plusDays(last, 1)].sort()[0] ?? day;
     const label = day.slice(0, { day: 10, week: 10, month: 7, year: 4 }[step]);
+    const start = periods.at(-1)?.end ?? startOf(day);
     periods.push({
       label,
       first: day,
       last: plusDays(after, -1),
-      start: periods.at(-1)?.end ?? startOf(day),
+      start,
       end: startOf(after),
+      hasBegun: start <= now.toISOString(),
     });
   }
   return periods;
+}
+
+/** The labels alone do not tell that the first and last period can be cut short, nor whose days they are. */
+export function describePeriods({ caller, words, times }: QueryContext & TagReader, periods: Period[]): string {
+  return words.t("report.range", {
+    first: times.date(periods[0]?.first ?? ""),
+    last: times.date(periods.at(-1)?.last ?? ""),
+    zone: caller.timeZone,
+  });
 }

@@ -1,31 +1,20 @@
 import { Readable } from "node:stream";
-import type { Caller, Field, Report, ReportRequest, RequestOf } from "@lacewing/contracts";
-import { gridOf, invalid, nameKey, ops } from "@lacewing/contracts";
-import type { QueryContext, QueryNode } from "@lacewing/query";
-import { conjunctsOf, findVisibleOptions, join as joinNodes, parseQuery, termOf } from "@lacewing/query";
+import type { Caller, Report, ReportRequest, RequestOf } from "@lacewing/contracts";
+import { gridOf, ops } from "@lacewing/contracts";
+import type { QueryNode } from "@lacewing/query";
+import { join as joinNodes, parseQuery, termOf } from "@lacewing/query";
 import type { Call, Handler } from "@lacewing/service";
 import { handle, handleDownload } from "@lacewing/service";
 import { csvOf, readerFor } from "@lacewing/templating";
 import type { Needs } from "../needs.ts";
 import { ageAxis, fieldAxis } from "./axes.ts";
+import { burndown } from "./burndown.ts";
 import type { Table } from "./count-bugs.ts";
 import { countBugs } from "./count-bugs.ts";
-import { burndown, openedAndClosed, openOverTime, timeToResolve } from "./over-time.ts";
+import { openedAndClosed, openOverTime, timeToResolve } from "./over-time.ts";
 import { periodsOf } from "./periods.ts";
 import type { Selection } from "./selection.ts";
 import { select } from "./selection.ts";
-
-/** The latest date among the milestones of that name, in the products that the query names or else in all. */
-function dueDateOf(context: QueryContext, root: QueryNode, name: string): string | undefined {
-  const named = conjunctsOf(root).flatMap((node) =>
-    node.kind === "field" && nameKey(node.name) === "product" ? node.values : [],
-  );
-  const products = named.map((each) => context.catalog.findProduct(each)?.id);
-  return findVisibleOptions(context, context.catalog.field("milestone") as Field, name)
-    .flatMap(({ product, date }) => (date && (named.length === 0 || products.includes(product ?? "")) ? date : []))
-    .sort()
-    .at(-1);
-}
 
 async function tableOf(
   context: Selection["context"],
@@ -46,12 +35,7 @@ async function tableOf(
     case "resolve-time":
       return timeToResolve(await among(), periodsOf(context, request));
     case "burndown":
-      if (!request.milestone) throw invalid("required", { field: "milestone" });
-      return burndown(
-        await among(termOf("milestone", request.milestone)),
-        request,
-        dueDateOf(context, root, request.milestone),
-      );
+      return burndown(context, root, among, request);
   }
 }
 

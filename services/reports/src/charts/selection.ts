@@ -2,7 +2,7 @@ import { visibleBugs } from "@lacewing/access";
 import type { ReportCell } from "@lacewing/contracts";
 import { ops } from "@lacewing/contracts";
 import type { QueryContext, QueryNode } from "@lacewing/query";
-import { join as joinNodes, printQuery } from "@lacewing/query";
+import { conjunctsOf, join as joinNodes, printQuery } from "@lacewing/query";
 import { driverCollection } from "@lacewing/service";
 import type { TagReader } from "@lacewing/templating";
 import { compileInRanges } from "../copy/compile-in-ranges.ts";
@@ -21,6 +21,16 @@ export interface Selection {
   countBy<Values>(groupBy: Record<string, unknown>): Promise<{ _id: Values; count: number }[]>;
   /** A number that leads to those of the bugs for which these terms hold too. */
   cell(value: number | null, ...terms: QueryNode[]): ReportCell;
+}
+
+/** The query of a list that has just these bugs. */
+function queryOf(nodes: QueryNode[]): string {
+  const parts = conjunctsOf(joinNodes("and", nodes));
+  const distinct = new Map(parts.map((part) => [printQuery({ root: part, sort: [] }), part]));
+  const root = joinNodes("and", [...distinct.values()]);
+  const q = printQuery({ root, sort: [] });
+  // To a list, a lone word without quotes also means the bug that has it as its number, key or alias.
+  return root.kind === "text" && !q.startsWith('"') ? `"${q.replaceAll("\\", "\\\\")}"` : q;
 }
 
 export async function select(
@@ -76,7 +86,7 @@ export async function select(
     },
     cell: (value, ...terms) => ({
       value,
-      q: value === null ? null : printQuery({ root: joinNodes("and", [root, ...terms]), sort: [] }),
+      q: value === null ? null : queryOf([root, ...terms]),
     }),
   };
 }

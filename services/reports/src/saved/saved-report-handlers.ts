@@ -1,24 +1,27 @@
 import { presentHolders } from "@lacewing/access";
 import type { Caller, SavedReport } from "@lacewing/contracts";
 import { invalid, notFound, ops, pageOf } from "@lacewing/contracts";
-import type { Names } from "@lacewing/query";
+import { type Names, withoutHiddenNames } from "@lacewing/query";
 import type { Database, Handler } from "@lacewing/service";
 import { forEachPaced, handle, idOf, newId, pacer } from "@lacewing/service";
 import { runReport } from "../charts/run-report.ts";
 import type { Needs } from "../needs.ts";
 import { asOfToday, idsNamedBy } from "./report-names.ts";
 import type { StoredReport } from "./schedule.ts";
-import { nextTimeOf, SavedReports } from "./schedule.ts";
+import { inTimeZone, nextTimeOf, SavedReports } from "./schedule.ts";
 
 const MOST_REPORTS = 200;
 
-async function namesFor(needs: Needs, caller: Caller): Promise<Names> {
+async function namesFor(needs: Needs, caller: Caller): Promise<Required<Names>> {
   return { caller, catalog: await needs.catalog(), directory: (await needs.directory()).seenBy(caller) };
 }
 
-function present(names: Names, stored: StoredReport): SavedReport {
-  const { _id: id, name, schedule, nextAt } = stored;
-  return { id, name, report: asOfToday(names, stored), schedule, nextAt };
+function present(names: Required<Names>, stored: StoredReport): SavedReport {
+  const { _id: id, name, schedule, nextAt } = inTimeZone(stored, names.caller.timeZone);
+  const report = asOfToday(names, stored);
+  // It goes on working for the rest when its owner has lost sight of one of its products.
+  const q = withoutHiddenNames(names, report.q, { isAuthor: true });
+  return { id, name, report: { ...report, q }, schedule, nextAt };
 }
 
 async function getOwn(db: Database, caller: Caller, id: string): Promise<StoredReport> {
