@@ -135,7 +135,7 @@ test("every tag has its text, without private comments, hidden links or hidden f
     ...{ viewBugLink: `${site.url}/bugs/APP-1`, related: "WEB-1", deadline: "Jan 31, 2027", private: "No", votes: 0 },
     ...{
       module: "App",
-      date: today(),
+      day: today(),
       system: "Lacewing",
       releaseTitle: "App",
       releaseMilestone: "",

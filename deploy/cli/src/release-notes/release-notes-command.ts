@@ -9,6 +9,7 @@ interface Options {
   template?: string;
   milestone?: string;
   query?: string;
+  fixed?: boolean;
   sort?: string;
   as?: string;
   private?: boolean;
@@ -57,7 +58,8 @@ export function addReleaseNotesCommand(program: Command): void {
     .option("-t, --template <file>", "a file in relnotes/ (default: default.txt)")
     .option("-m, --milestone <name>", "only the bugs of this milestone")
     .option("-q, --query <query>", "which bugs (default: the fixed ones)")
-    .option("-s, --sort <keys>", "up to three fields (default: priority,id)")
+    .option("-f, --fixed", "only the fixed ones among the query's bugs")
+    .option("-s, --sort <keys>", "up to three fields (default: the query's sort:, else priority,id)")
     .option("--as <login>", "what this person may see (default: all bugs that are not private or restricted)")
     .option("--private", "private and restricted bugs too")
     .option("-o, --output <file>", "where to write (default: standard output)")

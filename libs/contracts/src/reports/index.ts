@@ -19,6 +19,9 @@ const notesOperations = operations("reports", {
       product: z.string().max(limits.name),
       template: z.string().max(limits.name).default("default.txt").describe("A file in relnotes/"),
       q: queryText.default("").describe("Which of the product's bugs. By default the fixed ones"),
+      fixed: yesNo
+        .optional()
+        .describe("True for only those of them that are resolved as FIXED. By default true unless `q` has a condition"),
       milestone: z.string().max(limits.name).default("").describe("Only the bugs of this milestone"),
       language: z.string().max(limits.name).optional().describe("By default yours"),
       restricted: yesNo.default(true).describe("False leaves out the bugs that are private or restricted to groups"),
@@ -26,7 +29,9 @@ const notesOperations = operations("reports", {
         .string()
         .max(limits.line)
         .default("")
-        .describe("Up to three fields with commas, each after a `-` to reverse it. By default `priority,id`"),
+        .describe(
+          "Up to three fields with commas, each after a `-` to reverse it. By default as `q` says, else `priority,id`",
+        ),
     }),
     output: z.never(),
     errors: [404, 503],

@@ -77,7 +77,7 @@ export async function chooseBugs(
     root.kind === "and" && root.parts.length === 0 && (request.q.trim() === "" || sortInQuery.length > 0);
   const scope: Filter = {
     product: product.id,
-    ...(asksForNothing && { resolution: wellKnown.fixed }),
+    ...((request.fixed ?? asksForNothing) && { resolution: wellKnown.fixed }),
     ...(!request.restricted && { restricted: false }),
     ...(milestone && { milestone: milestone.id }),
   };

@@ -49,7 +49,8 @@ interface Release {
 
 const releaseTags: Record<string, (release: Release) => string> = {
   module: ({ product }) => product.name,
-  date: ({ reader }) => reader.times.date(new Date().toISOString()),
+  date: ({ reader }) => reader.times.dateTime(new Date().toISOString()),
+  day: ({ reader }) => reader.times.date(new Date().toISOString()),
   dateTime: ({ reader }) => reader.times.dateTime(new Date().toISOString()),
   system: ({ reader }) => reader.words.terms.siteName ?? "",
   releaseMilestone: ({ milestone }) => milestone,
@@ -71,6 +72,8 @@ async function* fillNotes(
   const { reader, product } = release;
   const outer = new Map(Object.entries(releaseTags).map(([name, tag]) => [name, tag(release)]));
   const inner = bugTags(reader.catalog.fieldsOf(product.id));
+  // Within a repeat, a site's own field "day" keeps its tag.
+  const isOfBug = (name: string): boolean => !outer.has(name) || (name === "day" && inner.has(name));
   const withTexts = template.uses.has("detail") || template.uses.has("resolution");
   const messageValues = { count: chosen.numbers.length };
   if (template.type.name === "csv") yield BYTE_ORDER_MARK;
@@ -80,7 +83,7 @@ async function* fillNotes(
       continue;
     }
     for await (const bug of readBugs(db, { ...reader, caller }, chosen, withTexts)) {
-      yield fill((name) => outer.get(name) ?? inner.get(name)?.(bug, reader) ?? "", messageValues);
+      yield fill((name) => (isOfBug(name) ? inner.get(name)?.(bug, reader) : outer.get(name)) ?? "", messageValues);
     }
   }
 }
