@@ -3,8 +3,7 @@ import { confirmed, type Question } from "../pages/confirm.ts";
 import { drawnWith, ownChanges } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
 import type { PageRoute } from "../pages/page-router.ts";
-import { formPage, post } from "../pages/page-router.ts";
-import { reportRequestOf, showReport } from "./chart-pages.ts";
+import { formPage } from "../pages/page-router.ts";
 
 const PATH = "/reports/saved";
 
@@ -14,19 +13,9 @@ async function showSaved(page: Page): Promise<void> {
     reports: items.map((saved) => ({
       ...saved,
       href: page.url(reportPath(saved.report)),
-      carried: drawnWith(page, { schedule: saved.schedule }, saved.id),
+      carried: drawnWith(page, { name: saved.name, schedule: saved.schedule }, saved.id),
     })),
   });
-}
-
-async function create(page: Page): Promise<void> {
-  const { form } = page;
-  await page.call(ops.createSavedReport, {
-    name: form.text("name"),
-    schedule: form.optional("schedule"),
-    report: reportRequestOf(page),
-  });
-  page.redirect(PATH, { done: "saved" });
 }
 
 async function deletionOf(page: Page, id: string): Promise<Question | null> {
@@ -50,12 +39,9 @@ async function change(page: Page): Promise<void> {
   const { form } = page;
   const id = form.text("form");
   if (form.text("action") === "delete") return remove(page, id);
-  const sent = { schedule: form.optional("schedule") ?? null };
+  const sent = { ...(form.has("name") && { name: form.text("name") }), schedule: form.optional("schedule") ?? null };
   await page.call(ops.updateSavedReport, { id, ...ownChanges(page, sent, undefined) });
   page.redirect(PATH, { done: "saved" });
 }
 
-export const savedReportPages: PageRoute[] = [
-  ...formPage(PATH, showSaved, change),
-  post("/reports/:kind/save", create, showReport),
-];
+export const savedReportPages: PageRoute[] = formPage(PATH, showSaved, change);
