@@ -28,6 +28,8 @@ export interface Declaration<Input extends z.ZodType = z.ZodType, Output extends
   /** Statuses of the problems that it answers, besides those of bad input and of `access`. */
   errors?: number[];
   timeoutMs?: number;
+  /** Set when it words something, such as a mail, in the language of the request. The gateway then tells it that. */
+  usesLanguage?: true;
 }
 
 export interface Operation<Input extends z.ZodType = z.ZodType, Output extends z.ZodType = z.ZodType>

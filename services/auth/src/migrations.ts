@@ -51,4 +51,12 @@ export const migrations: Migration[] = [
       await db.collection("sentForms").createIndexes([expiring]);
     },
   },
+  {
+    version: 4,
+    name: "mark those who were sent an invitation",
+    async up(db) {
+      const invited = await db.collection("outbox").distinct("subject", { type: "lacewing.auth.person.invited" });
+      await db.collection("people").updateMany({ _id: { $in: invited } }, { $set: { wasInvited: true } });
+    },
+  },
 ];

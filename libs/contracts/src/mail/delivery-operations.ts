@@ -58,6 +58,13 @@ export const deliveryOperations = operations("notifications", {
         .nullable()
         .describe("The mails that the server has been given, and has not answered for some seconds"),
     }),
+    usesLanguage: true,
+  },
+  isMailSent: {
+    summary: "Whether mail goes to a server. If not, no page says that it is on its way",
+    access: "anyone",
+    input: nothing,
+    output: z.object({ isSent: z.boolean() }),
   },
   listMail: {
     summary: "Mail of which you may see all, newest first",
@@ -66,6 +73,7 @@ export const deliveryOperations = operations("notifications", {
     input: z.strictObject({ state: mailState.optional(), ...pageRequest(50) }),
     output: listOf(mailView),
     timeoutMs: 30_000,
+    usesLanguage: true,
   },
   getMail: {
     summary: "One mail, with its content if it was kept as a file and holds no secret",
@@ -74,6 +82,7 @@ export const deliveryOperations = operations("notifications", {
     input: z.strictObject({ id: z.string() }),
     output: mailView.extend({ text: z.string().nullable(), html: z.string().nullable() }),
     errors: [404],
+    usesLanguage: true,
   },
   retryMail: {
     summary: "Send a mail that failed again, or one that waits now",
@@ -89,6 +98,8 @@ export const deliveryOperations = operations("notifications", {
     http: { method: "POST", path: "/test-mail", status: 201 },
     input: nothing,
     output: z.object({ id: z.string() }),
+    errors: [409],
+    usesLanguage: true,
   },
   listMailTemplates: {
     summary: "Each product's mail templates, why a default is used instead, and the files to choose from",

@@ -152,7 +152,7 @@ const accountOperations = operations("auth", {
     summary: "A link for an invitation mail, made as the mail is sent so that no event or queue holds it",
     access: "internal",
     input: z.strictObject({ person: z.string() }),
-    output: z.object({ url: z.string(), days: z.number() }),
+    output: z.object({ url: z.string(), days: z.number(), language: z.string().nullable() }),
     errors: [404],
   },
 });

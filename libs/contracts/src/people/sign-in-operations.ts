@@ -38,7 +38,19 @@ const logger = z.object({
   changed: z.boolean().describe("Whether an administrator has set it, which wins over the settings"),
 });
 
-const mailedSecret = z.object({ secret: z.string(), minutes: z.number(), login: z.string(), name: z.string(), email });
+const mailedSecret = z.object({
+  secret: z.string(),
+  minutes: z.number(),
+  login: z.string(),
+  name: z.string(),
+  email,
+  language: z.string().nullable().describe("The recipient's own, or else the site's default"),
+});
+const descriptionMessage = z
+  .object({ key: z.string(), values: z.record(z.string(), z.union([z.string(), z.number()])).optional() })
+  .describe("For a shipped handler, the message that says `description` in each language");
+export type DescriptionMessage = z.infer<typeof descriptionMessage>;
+
 const handlerName = z.string().max(40);
 /** Each handler may take its time. */
 const CHAIN_MS = 60_000;
@@ -119,18 +131,20 @@ export const signInOperations = operations("auth", {
     errors: [404],
   },
   requestTemporaryPassword: {
-    summary: "Have a temporary password mailed. The answer is the same whether or not there is such an account",
+    summary:
+      "Have a temporary password mailed, or an open invitation again. The answer is the same whether or not there is such an account",
     access: "anyone",
     http: { method: "POST", path: "/temporary-passwords" },
     input: z.strictObject({ login: z.string().trim().min(1).max(254).describe("A login or an e-mail address") }),
     output: nothing,
     errors: [404, 429],
+    usesLanguage: true,
   },
   issueTemporaryPassword: {
     summary: "A temporary password, made as its mail is sent so that no event or queue holds it",
     access: "internal",
     input: z.strictObject({ person: z.string() }),
-    output: mailedSecret.extend({ language: z.string().nullable() }),
+    output: mailedSecret,
     errors: [404],
   },
   register: {
@@ -140,6 +154,7 @@ export const signInOperations = operations("auth", {
     input: z.strictObject({ email }),
     output: nothing,
     errors: [404, 429],
+    usesLanguage: true,
   },
   issueRegistrationCode: {
     summary: "The code that confirms an address, made as its mail is sent so that no event or queue holds it",
@@ -181,6 +196,7 @@ export const signInOperations = operations("auth", {
         z.object({
           name: z.string(),
           description: z.string(),
+          descriptionMessage: descriptionMessage.optional(),
           createsAccountsAs: z.string().nullable().describe("The role of the accounts that it creates"),
           groups: z.record(z.string(), z.array(z.string())).describe("Our groups, by outside group"),
         }),

@@ -26,8 +26,8 @@ import { request } from "./large-messages.ts";
 
 const TIMEOUT_MS = 10_000;
 
-/** A caller token, alone or with the client's address. Without a token the call is a visitor's. */
-type CallOptions = string | { token?: string; address?: string } | undefined;
+/** A caller token, alone or with the client's address and language. Without a token the call is a visitor's. */
+type CallOptions = string | { token?: string; address?: string; language?: string } | undefined;
 
 /** Each method throws the operation's `Problem`, or a 503 when its service does not answer. */
 export interface Client {
@@ -42,8 +42,9 @@ export interface Client {
 const LARGEST_ENVELOPE = 120_000;
 
 function envelopeOf(input: unknown, as: CallOptions): RequestEnvelope {
-  const { token, address } = typeof as === "object" ? as : { token: as, address: undefined };
-  return { input, token, address, traceparent: currentTrace() };
+  if (typeof as !== "object") return { input, token: as, traceparent: currentTrace() };
+  const { token, address, language } = as;
+  return { input, token, address, language, traceparent: currentTrace() };
 }
 
 export function createClient(nats: NatsConnection, isConnected: () => boolean): Client {

@@ -59,7 +59,7 @@ export function toEndpoint<Needs>(
   }
   const authorise: Call["authorise"] = async (called, token) => (await claimsFor(called, token)).caller;
 
-  async function run({ input, token, address }: RequestEnvelope, body?: Readable): Promise<unknown> {
+  async function run({ input, token, address, language }: RequestEnvelope, body?: Readable): Promise<unknown> {
     if (db.readyState !== 1) throw unavailable("databaseUnavailable");
     const { caller, credential } = await claimsFor(op, token);
     const parsed = op.input.safeParse(input, { reportInput: true });
@@ -68,6 +68,7 @@ export function toEndpoint<Needs>(
       token,
       credential,
       address,
+      language,
       authorise,
       get body() {
         return body ?? Readable.from([]);

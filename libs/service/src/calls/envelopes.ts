@@ -6,6 +6,8 @@ export interface RequestEnvelope {
   token?: string;
   /** The address of the client whose request this serves. */
   address?: string;
+  /** The language in which that client is answered, for an operation that `usesLanguage`. */
+  language?: string;
   traceparent?: string;
 }
 

@@ -8,6 +8,8 @@ export interface Call {
   /** The id of the session or API key behind it. */
   credential: string | undefined;
   address: string | undefined;
+  /** Of the request, for an operation that `usesLanguage`. */
+  language?: string;
   /** Whose token this is. It throws the problem that they would get for calling `op` themselves. */
   authorise(op: Operation, token: string): Promise<Caller>;
   /** The bytes of an upload. Empty for other calls. */

@@ -11,6 +11,7 @@ export const chainAdministrationHandlers: Handler<Needs>[] = [
       ...chain.steps.map(({ name, handler, entry }) => ({
         name,
         description: handler.description,
+        descriptionMessage: handler.descriptionMessage,
         createsAccountsAs: entry.createAccounts ? entry.role : null,
         groups: Object.fromEntries(Object.entries(entry.groups).map(([theirs, ours]) => [theirs, [ours].flat()])),
       })),

@@ -24,7 +24,11 @@ export interface Chain {
   has(handler: string): boolean;
 }
 
-export const finalCheck = { name: "Final", description: "The account exists here and is not disabled" };
+export const finalCheck = {
+  name: "Final",
+  description: "The account exists here and is not disabled",
+  descriptionMessage: { key: "chain.handler.Final" },
+};
 
 const START_SECONDS = 30;
 

@@ -54,8 +54,13 @@ function ranked(failures: Problem[]): Problem[] {
 }
 
 /** The first handler that names someone ends the chain, and the final check decides about them. */
-export async function runChain(needs: Needs, request: RequestFacts, offered: Offered): Promise<Outcome> {
-  const { steps, finalLog } = needs.chain;
+export async function runChain(
+  needs: Needs,
+  request: RequestFacts,
+  offered: Offered,
+  steps = needs.chain.steps,
+): Promise<Outcome> {
+  const { finalLog } = needs.chain;
   const { address } = request;
   const failures: Problem[] = [];
   let reusable = true;

@@ -1,4 +1,4 @@
-import type { Problem, RequestFacts, Restriction } from "@lacewing/contracts";
+import type { DescriptionMessage, Problem, RequestFacts, Restriction } from "@lacewing/contracts";
 import type { Logger } from "@lacewing/service";
 import { z } from "zod";
 
@@ -81,6 +81,8 @@ export interface SignInHandler {
   name: string;
   /** Shown in the log and to administrators, so it holds no secret. */
   description: string;
+  /** The same for pages. Only shipped handlers have it: a site's own words stay as they are. */
+  descriptionMessage?: DescriptionMessage;
   /** What its answer depends on, by default the whole request. It is asked only about requests that have one. */
   reads?: Readable[];
   init?(parameters: Record<string, unknown>, tools: { log: Logger }): void | Promise<void>;

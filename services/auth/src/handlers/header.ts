@@ -25,6 +25,7 @@ export function headerHandler(parameters: unknown, { settings }: Runtime): SignI
   return {
     name: "Header",
     description: `The user that a trusted proxy names in ${names.header}`,
+    descriptionMessage: { key: "chain.handler.Header", values: { header: names.header } },
     reads: Object.values(names).map((name) => `header:${name}` as const),
     init(_parameters, { log }) {
       if (settings.trustedProxies.length === 0) log.warn("No header is believed until trustedProxies names the proxy");

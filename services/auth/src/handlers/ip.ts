@@ -23,6 +23,7 @@ export function ipHandler(parameters: unknown, { settings }: Runtime): SignInHan
   return {
     name: "IP",
     description: `The user of the client's address or host name, by a list of ${rules.length}`,
+    descriptionMessage: { key: "chain.handler.IP", values: { count: rules.length } },
     reads: ["address"],
     async authenticate({ request }) {
       if (!isForThisSite(request, settings.baseUrl)) return undefined;

@@ -10,6 +10,7 @@ export function keyHandler(parameters: unknown, { db }: Runtime): SignInHandler 
   return {
     name: "Key",
     description: "An API key as the bearer token, or a single-access key in its address",
+    descriptionMessage: { key: "chain.handler.Key" },
     reads: ["bearer", "accessKey"],
     async authenticate({ request, bearer, accessKey }) {
       const secret = accessKey ?? (bearer?.startsWith(secretPrefixes.key) ? bearer : undefined);

@@ -10,6 +10,7 @@ export function standardHandler(parameters: unknown, { db }: Runtime): SignInHan
   return {
     name: "Standard",
     description: "A login or e-mail address, and the password stored here",
+    descriptionMessage: { key: "chain.handler.Standard" },
     reads: ["credentials"],
     async authenticate({ credentials }) {
       if (!credentials) return undefined;

@@ -9,6 +9,7 @@ export function temporaryPasswordHandler(parameters: unknown, { db }: Runtime): 
   return {
     name: "TmpLogin",
     description: "A mailed temporary password, which works once and leads to choosing a new one",
+    descriptionMessage: { key: "chain.handler.TmpLogin" },
     reads: ["credentials"],
     async authenticate({ credentials }) {
       if (!credentials) return undefined;

@@ -1,9 +1,10 @@
 import { type Caller, conflict, events, invalid, notFound, ops } from "@lacewing/contracts";
-import { type Handler, handle, type Transaction } from "@lacewing/service";
+import { type Database, type Handler, handle, type Transaction } from "@lacewing/service";
 import { checkHolds } from "../groups/delegation.ts";
 import { standingOf } from "../groups/standing.ts";
 import type { Needs } from "../needs.ts";
-import { getPerson, type Person } from "../people/person-model.ts";
+import { getPerson, People, type Person } from "../people/person-model.ts";
+import { preferencesOf } from "../people/preferences.ts";
 import { presentPerson } from "../people/present-person.ts";
 import { storePerson } from "../people/store-person.ts";
 import { checkKeyMayGrant } from "../sessions/key-limits.ts";
@@ -13,7 +14,13 @@ import { getLink, issueLink, LINK_DAYS } from "./one-time-links.ts";
 import { registeredAddress } from "./registrations.ts";
 
 /** Notifications answers this event by asking for a link and mailing it. */
-export function invite({ emit }: Transaction, caller: Caller, { _id: id, login }: Person): void {
+export async function invite(
+  db: Database,
+  { session, emit }: Transaction,
+  caller: Caller,
+  { _id: id, login }: Person,
+): Promise<void> {
+  await People(db).updateOne({ _id: id }, { wasInvited: true }, { session });
   emit(events.personInvited, id, { actor: caller.id, action: "invited", id, name: login, changes: [] });
 }
 
@@ -29,8 +36,9 @@ export const invitationHandlers: Handler<Needs>[] = [
       }
       const after: Person = { ...before, email: email ?? before.email, state: "invited" };
       if (!after.email) throw invalid("required", { field: "email" });
-      invite(transaction, caller, after);
-      return storePerson(needs.db, transaction, caller.id, before, after);
+      const stored = await storePerson(needs.db, transaction, caller.id, before, after);
+      await invite(needs.db, transaction, caller, stored);
+      return stored;
     });
     return presentPerson(needs, invited);
   }),
@@ -38,7 +46,8 @@ export const invitationHandlers: Handler<Needs>[] = [
   handle(ops.issueInvitationLink, async (needs, _caller, input) => {
     const person = await getPerson(needs.db, input.person);
     if (person.state !== "invited") throw notFound("invitationUsed");
-    return { url: await issueLink(needs, "invitation", person._id), days: LINK_DAYS };
+    const { language } = await preferencesOf(needs, person);
+    return { url: await issueLink(needs, "invitation", person._id), days: LINK_DAYS, language };
   }),
 
   handle(ops.checkLink, async (needs, _caller, { purpose, code }) => {

@@ -5,8 +5,10 @@ import type { Needs } from "../needs.ts";
 import { findById, findByName, type Person } from "../people/person-model.ts";
 import { preferencesOf } from "../people/preferences.ts";
 import { hashOf } from "../sessions/secrets.ts";
-import { mayMail } from "../sessions/throttle.ts";
+import { allowTemporaryAttempts, mayMail } from "../sessions/throttle.ts";
 import { inMinutes, Links } from "./one-time-links.ts";
+import { repeatRegistration } from "./registrations.ts";
+import { hasOpenInvitation, inviteAgain, originOf } from "./visitors-requests.ts";
 
 const MINUTES = 60;
 /** Without those that are easily taken for another. Twenty of them hold 99 bits. */
@@ -15,6 +17,10 @@ const LETTERS = "abcdefghjkmnpqrstuvwxyz23456789";
 function newTemporaryPassword(): string {
   const group = (): string => Array.from({ length: 5 }, () => LETTERS[randomInt(LETTERS.length)]).join("");
   return Array.from({ length: 4 }, group).join("-");
+}
+
+export function looksTemporary(password: string): boolean {
+  return /^[a-z\d]{5}(-[a-z\d]{5}){3}$/.test(password.trim());
 }
 
 /** Someone who signs in elsewhere must not gain a password here that outlives their account there. */
@@ -28,15 +34,17 @@ export async function useTemporaryPassword(db: Database, person: string, passwor
 }
 
 export const temporaryPasswordHandlers: Handler<Needs>[] = [
-  handle(ops.requestTemporaryPassword, async ({ db, chain, transact }, _caller, { login }, { address = "" }) => {
+  handle(ops.requestTemporaryPassword, async (needs, _caller, { login }, call) => {
+    const { db, chain, transact } = needs;
     if (!chain.has("TmpLogin")) throw notFound("temporaryPasswordsAreOff");
     const person = await findByName(db, login);
-    if ((await mayMail(db, address, person?._id ?? nameKey(login))) && isServed(person)) {
+    if (!(await mayMail(db, call.address ?? "", person?._id ?? nameKey(login)))) return {};
+    if (!person || person.state === "imported") await repeatRegistration(needs, person?.email ?? login, call);
+    else if (hasOpenInvitation(person)) await inviteAgain(needs, person, call);
+    else if (isServed(person)) {
       const { _id: id, login: name } = person;
-      const changes = [{ field: "address", from: null, to: address }];
-      await transact(async ({ emit }) =>
-        emit(events.passwordForgotten, id, { actor: null, action: "forgotPassword", id, name, changes }),
-      );
+      const request = { actor: null, action: "forgotPassword", id, name, changes: originOf(call) };
+      await transact(async ({ emit }) => emit(events.passwordForgotten, id, request));
     }
     return {};
   }),
@@ -49,6 +57,7 @@ export const temporaryPasswordHandlers: Handler<Needs>[] = [
     const secret = newTemporaryPassword();
     const expiresAt = inMinutes(MINUTES);
     await Links(db).insertOne({ _id: hashOf(secret), purpose: "temporaryPassword", person: _id, expiresAt });
+    await allowTemporaryAttempts(db, _id);
     return { secret, minutes: MINUTES, login, name, email, language: (await preferencesOf(needs, person)).language };
   }),
 ];

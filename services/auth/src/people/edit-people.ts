@@ -30,7 +30,7 @@ async function createUser(
   await checkKeyMayGrant(needs.db, credential, standing);
   await needs.transact(async (transaction) => {
     await storePerson(needs.db, transaction, caller.id, null, person);
-    if (!password && byMail) invite(transaction, caller, person);
+    if (!password && byMail) await invite(needs.db, transaction, caller, person);
   });
   return presentPerson(needs, person);
 }

@@ -28,6 +28,8 @@ export interface Person extends Omit<DirectoryPerson, "id" | "masked"> {
   ties?: string[];
   /** Set once another system has vouched for them, which makes an account active without a password. */
   signsInOutside?: true;
+  /** Set once they have been sent an invitation. Someone who is to sign in through another system never is. */
+  wasInvited?: true;
   /** Their earlier logins and addresses. */
   pastNames?: PastName[];
   createdAt: string;
@@ -49,6 +51,7 @@ export const People = defineModel<Person>("people", {
   foreign: Object,
   ties: { type: [String], default: undefined },
   signsInOutside: Boolean,
+  wasInvited: Boolean,
   pastNames: { type: [Object], default: undefined },
   createdAt: String,
 });

@@ -2,6 +2,7 @@ import { conflict, differences, events, nameKey, refused, withPastName } from "@
 import type { Database, Transaction } from "@lacewing/service";
 import { Links } from "../links/one-time-links.ts";
 import { Credentials } from "../sessions/credentials.ts";
+import { unlock } from "../sessions/throttle.ts";
 import { maskOf, namingProperties } from "./masked-names.ts";
 import { namesOf, People, type Person } from "./person-model.ts";
 
@@ -69,6 +70,8 @@ export async function storePerson(
     await checkAnotherAdministrator(db, transaction, before);
   await People(db).replaceOne({ _id: after._id }, after, { session, upsert: true, strict: false });
 
+  // The wrong guesses were at a password that is gone.
+  if (before && newPassword) await unlock(db, after._id, session);
   const shutOut = newPassword || after.state === "disabled";
   if (before && shutOut) await Credentials(db).deleteMany({ person: after._id, kind: "session" }, { session });
   if (before && (shutOut || after.email !== before.email))

@@ -1,5 +1,6 @@
 import { isProblem, throttled } from "@lacewing/contracts";
 import { type Database, defineModel, signInFailures } from "@lacewing/service";
+import type { ClientSession } from "mongoose";
 import type { Needs } from "../needs.ts";
 import { hashOf } from "./secrets.ts";
 
@@ -40,6 +41,16 @@ function countersOf({ account, address }: Attempt): [Counter, ...Counter[]] {
   ];
 }
 
+const temporaryLock = (account: string): string => `temporary ${account}`;
+
+/** For tries of a temporary password while the others are refused. Each one that is mailed starts them afresh. */
+function temporaryCountersOf({ account, address }: Attempt): [Counter, ...Counter[]] {
+  return [
+    { name: `temporary both ${address} ${account}`, limit: 10, account: temporaryLock(account) },
+    { name: `temporary account ${account}`, limit: 100, account: temporaryLock(account) },
+  ];
+}
+
 function refuse(code: string, limit: number, until: Date): never {
   const seconds = Math.ceil((until.getTime() - Date.now()) / 1_000);
   throw throttled(code, { limit, minutes: Math.ceil(seconds / 60) }, { retryAfter: seconds });
@@ -56,8 +67,12 @@ async function count(db: Database, { name, account }: Counter): Promise<Count> {
 }
 
 /** Runs a check of a password, and counts its refusal. Attempts on one account take turns, so that each is counted. */
-export function throttleAttempt<Result>({ db, queue }: Needs, attempt: Attempt, check: () => Promise<Result>) {
-  const counters = countersOf(attempt);
+export function throttleAttempt<Result>(
+  { db, queue }: Needs,
+  attempt: Attempt,
+  check: () => Promise<Result>,
+  counters = countersOf(attempt),
+) {
   return queue(`sign-in ${attempt.account}`, async (): Promise<Result> => {
     for (const { name, limit } of counters) {
       const full = await Failures(db)
@@ -78,8 +93,16 @@ export function throttleAttempt<Result>({ db, queue }: Needs, attempt: Attempt, 
   });
 }
 
-export async function unlock(db: Database, account: string): Promise<void> {
-  await Failures(db).deleteMany({ account: hashOf(account) });
+export function throttleTemporaryAttempt<Result>(needs: Needs, attempt: Attempt, check: () => Promise<Result>) {
+  return throttleAttempt(needs, attempt, check, temporaryCountersOf(attempt));
+}
+
+export async function unlock(db: Database, account: string, session?: ClientSession): Promise<void> {
+  await Failures(db).deleteMany({ account: hashOf(account) }, { session });
+}
+
+export function allowTemporaryAttempts(db: Database, account: string): Promise<void> {
+  return unlock(db, temporaryLock(account));
 }
 
 /**

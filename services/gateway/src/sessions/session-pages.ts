@@ -1,4 +1,5 @@
 import { notFound, ops } from "@lacewing/contracts";
+import { mailNotice } from "../mail/mail-notice.ts";
 import type { Page } from "../pages/page.ts";
 import { formPage, get, type PageRoute, post } from "../pages/page-router.ts";
 import { linkPages } from "./link-pages.ts";
@@ -13,7 +14,7 @@ async function showForgot(page: Page): Promise<void> {
 
 async function requestTemporaryPassword(page: Page): Promise<void> {
   await page.call(ops.requestTemporaryPassword, { login: page.form.text("login") });
-  page.redirect("/login", { done: "temporaryPasswordSent", next: nextOf(page), other: true });
+  page.redirect("/login", { done: await mailNotice(page, "temporaryPasswordSent"), next: nextOf(page), other: true });
 }
 
 async function showNewPassword(page: Page): Promise<void> {
@@ -33,7 +34,7 @@ async function showRegister(page: Page): Promise<void> {
 
 async function register(page: Page): Promise<void> {
   await page.call(ops.register, { email: page.form.text("email") });
-  page.redirect("/login", { done: "registrationSent", other: true });
+  page.redirect("/login", { done: await mailNotice(page, "registrationSent"), other: true });
 }
 
 const signingOut = post("/logout", signOut);

@@ -191,24 +191,28 @@ export class Visit {
     if (!this.passesCsrf(token)) throw refused("csrf");
   }
 
-  private get as(): { token?: string; address?: string } {
-    return { token: this.signedIn?.token, address: addressOf(this.request) };
+  private optionsFor({ usesLanguage }: Operation): { token?: string; address?: string; language?: string } {
+    return {
+      token: this.signedIn?.token,
+      address: addressOf(this.request),
+      language: usesLanguage && this.lookupPath.language,
+    };
   }
 
   call<Op extends Operation>(op: Op, input: InputOf<Op>): Promise<OutputOf<Op>> {
-    return this.inTurn(() => this.gateway.bus.client.call(op, input, this.as));
+    return this.inTurn(() => this.gateway.bus.client.call(op, input, this.optionsFor(op)));
   }
 
   callForJson<Op extends Operation>(op: Op, input: InputOf<Op>): Promise<Buffer> {
-    return this.inTurn(() => this.gateway.bus.client.callForJson(op, input, this.as));
+    return this.inTurn(() => this.gateway.bus.client.callForJson(op, input, this.optionsFor(op)));
   }
 
   upload<Op extends Operation>(op: Op, input: InputOf<Op>, body: Readable): Promise<OutputOf<Op>> {
-    return this.gateway.bus.client.upload(op, input, body, this.as);
+    return this.gateway.bus.client.upload(op, input, body, this.optionsFor(op));
   }
 
   download<Op extends Operation>(op: Op, input: InputOf<Op>): Promise<Download & { body: Readable }> {
-    return this.inTurn(() => this.gateway.bus.client.download(op, input, this.as));
+    return this.inTurn(() => this.gateway.bus.client.download(op, input, this.optionsFor(op)));
   }
 
   /** Whatever was thrown, as what to tell the caller. What is no fault of theirs is logged. */

@@ -1,6 +1,6 @@
 import { withoutAddresses } from "@lacewing/access";
 import { type Caller, conflict, type MailView, mailState, notFound, ops, secretMailKinds } from "@lacewing/contracts";
-import { currentTrace, type Handler, handle, idOf, newId } from "@lacewing/service";
+import { type Call, currentTrace, type Handler, handle, idOf, newId } from "@lacewing/service";
 import type { Needs } from "../needs.ts";
 import { Deliveries, newDelivery } from "../queue/delivery-model.ts";
 import { readOutage } from "../queue/outages.ts";
@@ -14,17 +14,19 @@ const SCAN = 50;
 /** A call reads past at most this many mails that the caller may not see. */
 const MOST_SCANNED = 2_000;
 
-async function getMail(needs: Needs, caller: Caller, token: string | undefined, id: string): Promise<MailView> {
+async function getMail(needs: Needs, caller: Caller, { token, language }: Call, id: string): Promise<MailView> {
   const delivery = await Deliveries(needs.db).findById(id).lean();
-  const mail = delivery && (await (await mailPresenter(needs, caller, token))(delivery));
+  const mail = delivery && (await (await mailPresenter(needs, caller, token, language))(delivery));
   if (!mail) throw notFound("noSuchMail");
   return mail;
 }
 
 export const mailHandlers: Handler<Needs>[] = [
-  handle(ops.getMailStatus, async ({ db, settings, templates }, caller) => {
+  handle(ops.isMailSent, async ({ settings }) => ({ isSent: Boolean(settings.smtpUrl) })),
+
+  handle(ops.getMailStatus, async ({ db, settings, templates }, caller, _input, { language }) => {
     const [outage, stalls] = await Promise.all([readOutage(db), readStalls(db)]);
-    const error = templates.wordsFor(caller.language).t("mailAdmin.noAnswer");
+    const error = templates.wordsFor(language ?? caller.language).t("mailAdmin.noAnswer");
     return {
       server: settings.smtpUrl ? serverOf(settings.smtpUrl) : null,
       outage: outage ?? (stalls?.isTotal ? { since: stalls.since, error } : null),
@@ -32,8 +34,8 @@ export const mailHandlers: Handler<Needs>[] = [
     };
   }),
 
-  handle(ops.listMail, async (needs, caller, { state, limit, cursor }, { token }) => {
-    const present = await mailPresenter(needs, caller, token);
+  handle(ops.listMail, async (needs, caller, { state, limit, cursor }, { token, language }) => {
+    const present = await mailPresenter(needs, caller, token, language);
     const items: MailView[] = [];
     let before = cursor;
     for (let scanned = 0; scanned < MOST_SCANNED + limit; scanned += SCAN) {
@@ -47,8 +49,8 @@ export const mailHandlers: Handler<Needs>[] = [
     return { items, next: before ?? null };
   }),
 
-  handle(ops.getMail, async (needs, caller, { id }, { token }) => {
-    const mail = await getMail(needs, caller, token, id);
+  handle(ops.getMail, async (needs, caller, { id }, call) => {
+    const mail = await getMail(needs, caller, call, id);
     if (!mail.file || secretMailKinds.some((kind) => kind === mail.kind)) return { ...mail, text: null, html: null };
     const [{ text, html }, directory] = await Promise.all([
       readKeptMail(needs.settings.home, mail.file),
@@ -59,8 +61,8 @@ export const mailHandlers: Handler<Needs>[] = [
     return { ...mail, text: masked(text), html: masked(html) };
   }),
 
-  handle(ops.retryMail, async (needs, caller, { id }, { token }) => {
-    await getMail(needs, caller, token, id);
+  handle(ops.retryMail, async (needs, caller, { id }, call) => {
+    await getMail(needs, caller, call, id);
     const { matchedCount } = await Deliveries(needs.db).updateOne(
       { _id: id, state: { $in: ["waiting", "failed"] } },
       { $set: { state: "waiting", attempts: 0, dueAt: new Date(0) }, $unset: { expiresAt: 1 } },
@@ -70,9 +72,10 @@ export const mailHandlers: Handler<Needs>[] = [
     return {};
   }),
 
-  handle(ops.sendTestMail, async (needs, caller) => {
+  handle(ops.sendTestMail, async (needs, caller, _input, { language }) => {
+    if (!caller.email) throw conflict("noAddress");
     const cause = { id: newId(), time: new Date().toISOString(), traceparent: currentTrace() };
-    const delivery = newDelivery("test", idOf(caller), cause);
+    const delivery = { ...newDelivery("test", idOf(caller), cause), ...(language && { language }) };
     await enqueue(needs, [delivery]);
     return { id: delivery._id };
   }),

@@ -1,6 +1,7 @@
 import { canSeeProduct, hasRight, isInsider, withoutAddresses } from "@lacewing/access";
 import { type BugDetail, type Caller, type MailView, ops } from "@lacewing/contracts";
 import type { Sources } from "../needs.ts";
+import { WAITING_AT_BACKUP } from "../queue/after-restore.ts";
 import type { Delivery, Disclosure } from "../queue/delivery-model.ts";
 import { isStalled } from "../queue/stalls.ts";
 import { unlessHidden } from "../unless-hidden.ts";
@@ -20,7 +21,18 @@ function onceEach<Answer>(read: (bug: number) => Promise<Answer>): (bug: number)
 }
 
 /** For one call, since it remembers what the bugs service answered. */
-export async function mailPresenter(sources: Sources, caller: Caller, token: string | undefined): Promise<PresentMail> {
+export async function mailPresenter(
+  sources: Sources,
+  caller: Caller,
+  token: string | undefined,
+  language?: string,
+): Promise<PresentMail> {
+  const words = sources.templates.wordsFor(language ?? caller.language);
+  // The other errors are a mail server's own words.
+  const ownErrors = new Map([
+    [WAITING_AT_BACKUP, words.t("mailAdmin.waitingAtBackup")],
+    [sources.templates.wordsFor().t("error.internal"), words.t("error.internal")],
+  ]);
   const { client } = sources.bus;
   const [catalog, directory] = await Promise.all([sources.catalog(), sources.directory()]);
   const readBug = onceEach((bug) => unlessHidden(client.call(ops.getBug, { bug }, token)));
@@ -84,7 +96,7 @@ export async function mailPresenter(sources: Sources, caller: Caller, token: str
         ? { subject: null, file: null }
         : { subject, file };
     const dueAt = state === "waiting" && delivery.dueAt > new Date() ? delivery.dueAt.toISOString() : null;
-    const shown = isStalled(delivery) ? sources.templates.wordsFor(caller.language).t("mailAdmin.noAnswer") : reason;
+    const shown = isStalled(delivery) ? words.t("mailAdmin.noAnswer") : (ownErrors.get(error ?? "") ?? reason);
     return { id, kind, state, to, bugs: [...keys], createdAt, dueAt, attempts, error: shown, ...content };
   };
 }

@@ -2,7 +2,7 @@ import { type Database, type RestoreMark, skipEvents } from "@lacewing/service";
 import { WebhookDeliveries, Webhooks } from "../webhooks/webhook-model.ts";
 import { Deliveries, DIGEST } from "./delivery-model.ts";
 
-const REASON = "It was waiting when the backup was made, and may have been sent since";
+export const WAITING_AT_BACKUP = "It was waiting when the backup was made, and may have been sent since";
 
 /** What was still to be sent at the time of a backup has most likely gone out. An administrator can send it again. */
 export async function sendNothingOld(db: Database, heads: RestoreMark["heads"]): Promise<void> {
@@ -14,7 +14,7 @@ export async function sendNothingOld(db: Database, heads: RestoreMark["heads"]):
     await skipEvents(db, consumer, heads[source]);
   }
   const givenUp = {
-    $set: { state: "failed", error: REASON, expiresAt: new Date(Date.now() + 30 * 86_400_000) },
+    $set: { state: "failed", error: WAITING_AT_BACKUP, expiresAt: new Date(Date.now() + 30 * 86_400_000) },
     $unset: { open: 1 },
   };
   await Deliveries(db).updateMany(

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { CloudEvent, MailView, Problem } from "@lacewing/contracts";
+import type { ChangeKind, CloudEvent, MailView, Problem } from "@lacewing/contracts";
 import { type Database, defineModel, driverCollection } from "@lacewing/service";
 import type { Reason } from "./recipients.ts";
 
@@ -21,6 +21,10 @@ export interface Item {
   position?: number;
   entry: string;
   isNew: boolean;
+  /** For a new bug, the kinds of change that its filing holds besides. */
+  filedWith?: ChangeKind[];
+  /** Set when the news is not the entry, but a later edit of its comment that mentions the person. */
+  correction?: { editor: string; at: string };
   reasons: Reason[];
   about: Disclosure;
 }
@@ -33,6 +37,8 @@ export interface Delivery {
   /** Or the registration that it confirms, which has an `address`. */
   person: string;
   address?: string;
+  /** Of the page on which it was asked for. It counts when the recipient has no language. */
+  language?: string;
   /** `dropped` when there turned out to be nothing that the person may be told. */
   state: MailView["state"] | "dropped";
   items: Item[];

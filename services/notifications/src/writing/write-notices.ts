@@ -15,13 +15,17 @@ interface Addressee {
   language?: string | null;
 }
 
-/** A mail that is about no bug. Its templates are in the folder of its kind, and `values` are its tags. */
+/**
+ * A mail that is about no bug. Its templates are in the folder of its kind, and `given` are its tags. It is in the
+ * recipient's language, else in that of whoever asked for it, else in the site's first.
+ */
 export async function writeNotice(
   { templates, settings }: Sources,
-  { kind, person }: Delivery,
-  { login, name, email, language }: Addressee,
+  { kind, person, language: requested }: Delivery,
+  { login, name, email, language: own }: Addressee,
   given: MessageValues = {},
 ): Promise<Letter> {
+  const language = templates.languages().find((each) => each === own) ?? requested;
   const words = templates.wordsFor(language);
   const values = { system: words.terms.siteName, siteLink: settings.baseUrl, login, name, ...given };
   const tags = {
@@ -43,7 +47,12 @@ export async function writeInvitation(sources: Sources, delivery: Delivery): Pro
   const person = link && (await client.call(ops.readDirectory, {})).people.find(({ id }) => id === delivery.person);
   if (!link || !person?.email) return undefined;
   const values = { invitationLink: link.url, days: link.days };
-  const letter = await writeNotice(sources, delivery, { ...person, email: person.email }, values);
+  const letter = await writeNotice(
+    sources,
+    delivery,
+    { ...person, email: person.email, language: link.language },
+    values,
+  );
   return { ...letter, secret: new URL(link.url).searchParams.get("code") ?? link.url };
 }
 

@@ -65,6 +65,7 @@ export function keycloakHandler(given: unknown, { settings }: Runtime): SignInHa
   return {
     name: "Keycloak",
     description: `Sign-in at ${issuer}, and its access tokens for ${parameters.clientId}`,
+    descriptionMessage: { key: "chain.handler.Keycloak", values: { issuer, client: parameters.clientId } },
     reads: ["callback", "bearer"],
     provider: flow,
     async authenticate({ request, callback, bearer, log }) {

@@ -67,13 +67,15 @@ export function ldapHandler(given: unknown, { settings }: Runtime): SignInHandle
   const parameters = parseParameters(ldapParameters, given);
   const { host, tls, caFile, port = tls === true ? 636 : 389 } = parameters;
   const url = `${tls === true ? "ldaps" : "ldap"}://${isIPv6(host) ? `[${host}]` : host}:${port}`;
+  const server = tls === "starttls" ? `${url} (StartTLS)` : url;
   const tlsOptions = { host, ca: caFile && readFileSync(resolve(settings.home, caFile)) };
   const timeout = settings.signInTimeoutSeconds * 1_000;
   const failure = unauthenticated("signInFailed");
 
   return {
     name: "LDAP",
-    description: `A login and password from ${url}${tls === "starttls" ? " (StartTLS)" : ""}, under ${parameters.searchBase}`,
+    description: `A login and password from ${server}, under ${parameters.searchBase}`,
+    descriptionMessage: { key: "chain.handler.LDAP", values: { server, base: parameters.searchBase } },
     reads: ["credentials"],
     async authenticate({ credentials, log }) {
       // A directory takes an empty password for an anonymous bind, and says yes.

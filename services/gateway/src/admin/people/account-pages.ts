@@ -1,5 +1,6 @@
 import { ops, type UserView } from "@lacewing/contracts";
 import { personChip } from "../../fields/person-chip.ts";
+import { mailNotice } from "../../mail/mail-notice.ts";
 import { confirmed } from "../../pages/confirm.ts";
 import { drawnId, drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
@@ -44,7 +45,9 @@ function accountOf(page: Page) {
 async function createPerson(page: Page): Promise<void> {
   const invite = !page.form.has("signsInOutside");
   const { state } = await page.call(ops.createUser, { ...accountOf(page), email: page.form.text("email"), invite });
-  page.redirect("/admin/people", { done: state === "invited" && invite ? "invited" : "created" });
+  page.redirect("/admin/people", {
+    done: state === "invited" && invite ? await mailNotice(page, "invited") : "created",
+  });
 }
 
 async function savePerson(page: Page): Promise<void> {
@@ -57,7 +60,7 @@ async function savePerson(page: Page): Promise<void> {
   const { id } = await page.call(ops.updateUser, { ...changes, user });
   const inviting = form.text("action") === "invite";
   if (inviting) await page.call(ops.inviteUser, { user: id });
-  page.redirect(`/admin/people/${id}`, { done: inviting ? "invited" : "saved" });
+  page.redirect(`/admin/people/${id}`, { done: inviting ? await mailNotice(page, "invited") : "saved" });
 }
 
 export const accountPages: PageRoute[] = [

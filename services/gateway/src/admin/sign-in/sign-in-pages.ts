@@ -9,6 +9,10 @@ async function showChain(page: Page): Promise<void> {
   const held = Object.fromEntries(chain.loggers.map(({ name, level, changed }) => [name, changed ? level : ""]));
   await page.render("admin/sign-in/chain", {
     ...chain,
+    handlers: chain.handlers.map(({ descriptionMessage: message, ...handler }) => ({
+      ...handler,
+      description: message ? page.t(message.key, message.values) : handler.description,
+    })),
     levels: logLevels,
     hasProviders: providers.length > 0,
     carried: drawnWith(page, held, ""),
