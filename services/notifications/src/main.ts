@@ -16,6 +16,7 @@ import { loadReplyKey } from "./incoming/addresses.ts";
 import { incomingHandlers } from "./incoming/incoming-handlers.ts";
 import { migrations } from "./migrations.ts";
 import type { Needs } from "./needs.ts";
+import { keepDigestsOnTime } from "./preferences/digest-times.ts";
 import { cachedPreferences, preferenceHandlers } from "./preferences/preference-handlers.ts";
 import { sendNothingOld } from "./queue/after-restore.ts";
 import { measureQueues } from "./queue/measure-queues.ts";
@@ -58,6 +59,7 @@ async function setUp(runtime: Runtime): Promise<Needs> {
   });
   const sender = startSender(needs, transport, bugEvents);
   runtime.onStop(sender.stop);
+  runtime.onStop(keepDigestsOnTime(needs).stop);
   const webhooks = startWebhooks(needs);
   runtime.onStop(webhooks.stop);
   runtime.measure(() => measureQueues(runtime.db));

@@ -9,10 +9,23 @@ const bugEventData = z.object({
   actor: z.string().nullable().describe("The id of the person who did it"),
   entry: z.string().nullable().describe("The id of the history entry"),
   changes: z.array(storedChange).describe("Long texts are cut short"),
-  comment: part.extend({ id: z.string() }).nullable().describe("The comment that was added or changed"),
+  comment: part
+    .extend({
+      id: z.string(),
+      mentionedInPrivate: z
+        .array(z.string())
+        .optional()
+        .describe("Those of `mentioned` whom it mentioned before, while it was private"),
+    })
+    .nullable()
+    .describe("The comment that was added or changed"),
   attachment: part.extend({ id: z.number() }).nullable().describe("The attachment that was added or changed"),
-  mentioned: z.array(z.string()).describe("Ids of the people whom a new comment or description mentions"),
-  notify: z.boolean().describe("False for what sends no mail: an import, a vote, a corrected comment, a merge"),
+  mentioned: z
+    .array(z.string())
+    .describe("Ids of the people whom a comment or description mentions for the first time"),
+  notify: z
+    .boolean()
+    .describe("False for what sends no mail, except to `mentioned`: an import, a vote, a corrected comment, a merge"),
   batch: z.string().nullable().describe("The same for all changes of one bulk edit, and for both ends of a link"),
   names: z.record(z.string(), z.string()).describe("The name, at that time, of each id in `bug` and `changes`"),
 });

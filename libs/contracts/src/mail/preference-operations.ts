@@ -27,7 +27,7 @@ export const mailPreferences = z.object({
   ownChanges: z.boolean(),
   digest: z.boolean().describe("One mail a day in place of one for each change"),
   digestHour: z.number().int().min(0).max(23),
-  timeZone: z.string().describe("Of `digestHour`: yours, when you last saved these"),
+  timeZone: z.string().describe("Of `digestHour`: the one in your preferences"),
 });
 export type MailPreferences = z.infer<typeof mailPreferences>;
 

@@ -22,6 +22,7 @@ import { Entries, type Entry, isAllPrivate, type StoredComment } from "../histor
 import { type Actor, actorOf, type Needs } from "../needs.ts";
 import { checkWritable } from "../rules/can-change.ts";
 import { CommentVersions } from "./comment-versions.ts";
+import { gainedMentions } from "./gained-mentions.ts";
 import { canEditComment, presentComment } from "./present-comment.ts";
 
 type CommentEntry = Entry & { comment: StoredComment };
@@ -103,10 +104,21 @@ async function recordCommentEdit(
     revised: { ...old.revised, ...(reworded && { text: bug.revision }), ...(remarked && { private: bug.revision }) },
   };
   await Entries(db).updateOne({ _id: old._id }, changed, { session });
+  const texts = { id: old._id, old: old.comment, now: comment };
+  const { mentioned, inPrivate } = await gainedMentions(db, transaction, actor.directory, texts);
   if (reworded) await keepVersions(db, transaction, idOf(actor.caller), old, comment);
 
   const after = { bug, tally: { ...tally, comments: tally.comments + (getsNumber ? 1 : 0) } };
-  const said = { entry: old._id, comment: { id: old._id, author: old.author, private: mark } };
+  const said = {
+    entry: old._id,
+    comment: {
+      id: old._id,
+      author: old.author,
+      private: mark,
+      ...(inPrivate.length > 0 && { mentionedInPrivate: inPrivate }),
+    },
+    mentioned,
+  };
   await replaceBug(db, transaction, actor, { before, after, entries: [], rewritten: true }, said);
   return { ...old, ...changed };
 }

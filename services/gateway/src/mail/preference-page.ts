@@ -13,12 +13,12 @@ async function showPreferences(page: Page): Promise<void> {
     relations: mailRelations,
     kinds: changeKinds,
     timeZone: page.caller.timeZone,
+    hasAddress: page.caller.email !== null,
   });
 }
 
 async function savePreferences(page: Page): Promise<void> {
   const choices = changedMailChoices(page, await page.call(ops.getMailPreferences, {}));
-  // Saving also takes over the person's time zone, for the hour of their digest.
   await page.call(ops.updateMailPreferences, choices ?? {});
   page.redirect("/settings/mail", { done: "saved" });
 }

@@ -6,7 +6,7 @@ import type { Needs, Sources } from "../needs.ts";
 import { Deliveries, DIGEST } from "../queue/delivery-model.ts";
 import { nextDigestTime } from "./wanted.ts";
 
-/** By person. Whoever has none has the usual ones. */
+/** By person. Whoever has none has the usual ones. The `timeZone` in them counts for nothing: the directory has it. */
 const Chosen = defineModel<{ _id: string; preferences: MailPreferences }>("preferences", {
   _id: String,
   preferences: Object,
@@ -33,7 +33,8 @@ export const preferenceHandlers: Handler<Needs>[] = [
       siteDefaults(bus),
       Chosen(db).findById(idOf(caller)).lean(),
     ]);
-    return locked ? { ...usual, locked } : (chosen?.preferences ?? { ...usual, timeZone: caller.timeZone });
+    const inForce = locked ? { ...usual, locked } : (chosen?.preferences ?? usual);
+    return { ...inForce, timeZone: caller.timeZone };
   }),
 
   handle(ops.updateMailPreferences, async ({ db, bus, transact, wakeSender }, caller, given) => {
@@ -41,8 +42,9 @@ export const preferenceHandlers: Handler<Needs>[] = [
     const { usual, locked } = await siteDefaults(bus);
     if (locked) throw refused("preferenceLocked", { field: "mail" });
     const preferences = await transact(async ({ session, emit }) => {
-      const before = (await Chosen(db).findById(id, null, { session }).lean())?.preferences ?? usual;
-      const after = { ...before, ...given, wanted: { ...before.wanted, ...given.wanted }, timeZone: caller.timeZone };
+      const held = (await Chosen(db).findById(id, null, { session }).lean())?.preferences ?? usual;
+      const before = { ...held, timeZone: caller.timeZone };
+      const after = { ...before, ...given, wanted: { ...before.wanted, ...given.wanted } };
       const changes = differences(before, after);
       if (changes.length === 0) return after;
       await Chosen(db).updateOne({ _id: id }, { preferences: after }, { session, upsert: true });

@@ -1,4 +1,11 @@
-import { type BugEventData, type Catalog, itemsOf, type StoredItem } from "@lacewing/contracts";
+import {
+  type BugEventData,
+  type Catalog,
+  type Directory,
+  itemsOf,
+  readFlagText,
+  type StoredItem,
+} from "@lacewing/contracts";
 import type { Watch } from "../watching/watch-model.ts";
 
 /** Why someone gets a mail. Each has the message `mail.reason.<reason>`. */
@@ -38,6 +45,19 @@ function askedByFlag(data: BugEventData): string[] {
   return idsAmong(flags.map(({ status, requestee }) => (status === "?" ? requestee : null)));
 }
 
+/** Those whose request on an attachment has just been made, or ended. The history holds these flags as text. */
+export function askedOnAttachment(directory: Directory, data: BugEventData): string[] {
+  const flagsOn = (side: "from" | "to"): string[] => changed(data, side, "attachment.flags").join().split(", ");
+  const before = flagsOn("from");
+  const after = flagsOn("to");
+  return [...before, ...after]
+    .filter((text) => before.includes(text) !== after.includes(text))
+    .map(readFlagText)
+    .flatMap((flag) =>
+      flag?.status === "?" && flag.requestee ? (directory.findPerson(flag.requestee)?.id ?? []) : [],
+    );
+}
+
 /** All whose watchers hear of this change. Those of a product or component hear of a bug leaving it, too. */
 export function watchedIn(catalog: Catalog, data: BugEventData): Watched[] {
   const { bug } = data;
@@ -60,10 +80,11 @@ export function recipientsOf(
   data: BugEventData,
   watches: Pick<Watch, "person" | "kind" | "muted">[],
   wantsOwnChanges: boolean,
+  alsoAsked: string[] = [],
 ): Map<string, Reason[]> {
   const related: [Reason, string[]][] = [
     ...peopleOn(data),
-    ["asked", askedByFlag(data)],
+    ["asked", [...askedByFlag(data), ...alsoAsked]],
     ["mentioned", data.mentioned],
     ...watches.map(({ kind, person }): [Reason, string[]] => [`watch-${kind}`, [person]]),
   ];

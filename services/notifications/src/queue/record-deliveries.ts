@@ -17,7 +17,7 @@ import {
 } from "@lacewing/service";
 import { withHookRecipients } from "../extensions/mail-hooks.ts";
 import type { Needs } from "../needs.ts";
-import { nextDigestTime } from "../preferences/wanted.ts";
+import { kindsFiledWith, nextDigestTime } from "../preferences/wanted.ts";
 import { referencesOf, type Watch, Watches } from "../watching/watch-model.ts";
 import {
   Deliveries,
@@ -28,7 +28,8 @@ import {
   type Item,
   newDelivery,
 } from "./delivery-model.ts";
-import { recipientsOf, type Watched, watchedIn } from "./recipients.ts";
+import { onlyNewlyMentioned } from "./later-mentions.ts";
+import { askedOnAttachment, recipientsOf, type Watched, watchedIn } from "./recipients.ts";
 
 /** No event says that a bulk edit is over, so its mail leaves when it has changed nothing for this long. */
 const BULK_QUIET_MS = 3_000;
@@ -117,15 +118,19 @@ async function recordBugMail(needs: Needs, shared: Shared, event: CloudEvent & {
   if (data.changes.some(({ field }) => field === "product" || field === "alias")) {
     await Watches(db).updateMany({ kind: "bug", target: String(bug.id) }, { references: referencesOf(bug) });
   }
-  if (!data.notify || !entry) return;
+  const isMentionedLater = !data.notify && data.mentioned.length > 0;
+  if (!entry || !(data.notify || isMentionedLater)) return;
 
   const catalog = await needs.catalog();
   const watches = await shared.findWatches(watchedIn(catalog, data));
+  const isNew = event.type === events.bugCreated.type;
   const told = {
     event: event.id,
     position: event.position,
     entry,
-    isNew: event.type === events.bugCreated.type,
+    isNew,
+    ...(isNew && { filedWith: kindsFiledWith(bug) }),
+    ...(isMentionedLater && { correction: { editor: data.actor ?? "", at: event.time } }),
     about: disclosureOf(catalog, data),
   };
   const preferencesOf = await needs.preferencesOf();
@@ -134,27 +139,33 @@ async function recordBugMail(needs: Needs, shared: Shared, event: CloudEvent & {
   if (batch) await Deliveries(db).updateMany({ batch, open: true }, { dueAt });
 
   const single: Delivery[] = [];
-  const usual = recipientsOf(data, watches, preferencesOf(data.actor ?? "").ownChanges);
+  const asked = data.attachment ? askedOnAttachment(await needs.directory(), data) : [];
+  const usual = recipientsOf(data, watches, preferencesOf(data.actor ?? "").ownChanges, asked);
   const muted = watches.flatMap((watch) => (watch.muted ? watch.person : []));
-  for (const [person, reasons] of await withHookRecipients(needs, data, usual, muted)) {
+  const all = await withHookRecipients(needs, data, usual, muted);
+  for (const [person, reasons] of isMentionedLater ? await onlyNewlyMentioned(needs, data, all) : all) {
     const [item, preferences] = [{ ...told, reasons }, preferencesOf(person)];
-    if (preferences.digest)
-      await shared.inTurn(`digest ${person}`, () =>
-        addToBatch(db, event, item, { batch: DIGEST, person, dueAt: nextDigestTime(preferences) }),
-      );
-    else if (batch) await addToBatch(db, event, item, { batch, person, dueAt });
+    if (preferences.digest) {
+      const timeZone = (await needs.directory()).timeZoneOf(person);
+      const digest = { batch: DIGEST, person, dueAt: nextDigestTime({ ...preferences, timeZone }) };
+      await shared.inTurn(`digest ${person}`, () => addToBatch(db, event, item, digest));
+    } else if (batch) await addToBatch(db, event, item, { batch, person, dueAt });
     else single.push({ ...newDelivery("bug", person, event), items: [item] });
   }
   await shared.enqueue(single);
 }
 
 export async function recordAccountMail(needs: Needs, event: CloudEvent): Promise<void> {
-  if (isEvent(event, events.personInvited)) await enqueue(needs, [newDelivery("invitation", event.subject, event)]);
-  if (isEvent(event, events.passwordForgotten))
-    await enqueue(needs, [newDelivery("temporary-password", event.subject, event)]);
-  if (isEvent(event, events.registrationRequested)) {
-    await enqueue(needs, [{ ...newDelivery("registration", event.subject, event), address: event.data.name }]);
-  }
+  if (!isEvent(event, events.personInvited, events.passwordForgotten, events.registrationRequested)) return;
+  const { name, changes } = event.data;
+  const language = changes.find(({ field }) => field === "language")?.to;
+  const deliveryOf = (kind: Delivery["kind"]): Delivery => ({
+    ...newDelivery(kind, event.subject, event),
+    ...(typeof language === "string" && { language }),
+  });
+  if (event.type === events.personInvited.type) await enqueue(needs, [deliveryOf("invitation")]);
+  else if (event.type === events.passwordForgotten.type) await enqueue(needs, [deliveryOf("temporary-password")]);
+  else await enqueue(needs, [{ ...deliveryOf("registration"), address: name }]);
 }
 
 export async function recordReportMail(needs: Needs, event: CloudEvent): Promise<void> {

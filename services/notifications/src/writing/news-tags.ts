@@ -11,6 +11,14 @@ function actionOf({ isNew, bug, entry, recipient }: News): string {
   return change.to === recipient.login ? "assignedToYou" : "reassigned";
 }
 
+function describeNews({ reader, bug, entry, isCorrection }: News): string {
+  if (!isCorrection || entry.comment?.number !== 0) return describeEntry(reader, bug.linked, entry);
+  return reader.words.t("mail.change.line", {
+    field: reader.words.t("input.description"),
+    outcome: entry.comment.text,
+  });
+}
+
 export function unsubscribeLinkOf({ reader, bug }: News): string {
   return `${reader.baseUrl}/unsubscribe?bug=${bug.key}`;
 }
@@ -29,7 +37,7 @@ export function changeTags(fields: Field[]): Tags<News> {
   const own: Tags<News> = {
     module: ({ reader, bug }) => productNameOf(reader, bug.product),
     action: (news) => news.reader.words.t(`mail.action.${actionOf(news)}`),
-    updateDescription: ({ reader, bug, entry }) => describeEntry(reader, bug.linked, entry),
+    updateDescription: describeNews,
     mailReason: ({ reader, reasons }) => reader.words.t(`mail.reason.${reasons[0]}`),
     unsubscribeLink: unsubscribeLinkOf,
   };

@@ -23,6 +23,8 @@ export interface News {
   bug: TaggedBug;
   entry: EntryView;
   isNew: boolean;
+  /** Set when `entry` stands for a later edit of its comment. */
+  isCorrection?: boolean;
   reasons: Reason[];
   /** These three are empty unless a template shows them. */
   comments: CommentView[];
@@ -43,6 +45,15 @@ export async function readAll<Each>(
   return all;
 }
 
+/** The entry's other parts are old news, and it was its comment's editor who made the mention. */
+function asCorrected(
+  { directory }: TagReader,
+  entry: EntryView,
+  { editor, at }: NonNullable<Item["correction"]>,
+): EntryView {
+  return { ...entry, author: directory.person(editor)?.login ?? entry.author, at, changes: [], attachment: null };
+}
+
 /** Undefined when the person may see nothing of the change, or has no reason that they may know of and want mail for. */
 export async function readNews(
   client: Client,
@@ -53,12 +64,23 @@ export async function readNews(
 ): Promise<News | undefined> {
   const change = await unlessHidden(client.call(ops.getChange, { bug: item.about.bug, entry: item.entry }, token));
   if (!change) return undefined;
-  const { bug, entry } = change;
+  const { bug } = change;
+  const { isNew, correction } = item;
+  const entry = correction ? asCorrected(reader, change.entry, correction) : change.entry;
   const known = item.reasons.filter((reason) => reason !== "mentioned" || entry.comment);
-  const reasons = wantedReasons(preferences, known, entry, item.isNew);
+  const reasons = wantedReasons(preferences, known, entry, isNew, item.filedWith);
   if (reasons.length === 0) return undefined;
   const unread = { comments: [], history: [], attachments: [] };
-  return { reader, recipient: caller, bug: { ...bug, lastComment: "" }, entry, isNew: item.isNew, reasons, ...unread };
+  return {
+    reader,
+    recipient: caller,
+    bug: { ...bug, lastComment: "" },
+    entry,
+    isNew,
+    isCorrection: correction !== undefined,
+    reasons,
+    ...unread,
+  };
 }
 
 /** Reads those of a bug's lists that these tags show. */

@@ -105,7 +105,9 @@ export async function writeBugMail(
   const visible: News[] = [];
   for (const item of items) {
     const news = await readNews(bus.client, identity, reader, item, preferencesOf(person));
-    if (news) visible.push(news);
+    // An entry is told with its comment's present text, so a digest that has it has the correction too.
+    const isRepeat = news?.isCorrection && visible.some(({ entry }) => entry.id === news.entry.id);
+    if (news && !isRepeat) visible.push(news);
   }
   const [first, ...rest] = visible;
   if (!first) return undefined;
