@@ -8,6 +8,7 @@ export { asFormat, contentTypesOf, type Format, type FormatStub, formatStubs, fo
 export { hooksIn, stubOf } from "./pages/hooks.ts";
 export { compiledPage, fileNameOf, renderPage } from "./pages/render-page.ts";
 export { renderBudget } from "./render-budget.ts";
+export { ruleName, ruleNamesIn } from "./rule-names.ts";
 export { type Skin, STANDARD_SKIN, shippedSkins, siteSkins, skinsOf } from "./skins.ts";
 export { type StoredTemplates, storedTemplates, versionOfTemplate } from "./stored/stored-templates.ts";
 export { templateEditingHandlers } from "./stored/template-editing.ts";

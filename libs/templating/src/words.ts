@@ -4,6 +4,7 @@ import { IntlMessageFormat } from "intl-messageformat";
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import { cacheByFile, type LookupPath, type TemplateFile } from "./lookup-path.ts";
+import { ruleName } from "./rule-names.ts";
 
 export type MessageValues = Record<string, string | number | boolean | null | undefined>;
 
@@ -78,7 +79,10 @@ function createWords(language: string, layers: Layer[], given: Record<string, st
     t,
     has: (key) => layers.some(({ texts }) => Object.hasOwn(texts, key)),
     label: (field) => field.label ?? t(`field.${field.name}`),
-    describe: ({ code, parameters }) => t(`error.${code}`, parameters),
+    describe({ code, parameters }) {
+      if (code !== "ruleDenies") return t(`error.${code}`, parameters);
+      return t("error.ruleDenies", { ...parameters, rule: ruleName({ t }, { name: String(parameters.rule) }) });
+    },
   } satisfies Words;
 }
 

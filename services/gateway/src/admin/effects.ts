@@ -1,13 +1,17 @@
 import { type CatalogChange, type Effect, effectsOnQueries, type Fate, type InputOf, ops } from "@lacewing/contracts";
+import { ruleNamesIn } from "@lacewing/templating";
 import { confirmed, type Question } from "../pages/confirm.ts";
 import type { Page } from "../pages/page.ts";
+
+const LISTING_RULES = ["guardsRules", "rulesFollow", "rulesIdle", "rulesName"];
 
 /** In the person's words, which name a field by its label. */
 export async function describeEffects(page: Page, effects: Effect[]): Promise<string[]> {
   const catalog = await page.gateway.catalog();
   return effects.map(({ code, parameters }) => {
     const field = catalog.findField(String(parameters.field ?? ""));
-    return page.t(`effect.${code}`, { ...parameters, ...(field && { field: page.words.label(field) }) });
+    const rules = LISTING_RULES.includes(code) && { names: ruleNamesIn(page.words, String(parameters.names)) };
+    return page.t(`effect.${code}`, { ...parameters, ...rules, ...(field && { field: page.words.label(field) }) });
   });
 }
 

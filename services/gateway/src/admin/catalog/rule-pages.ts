@@ -9,6 +9,7 @@ import {
   roles,
   ruleActions,
 } from "@lacewing/contracts";
+import { ruleName } from "@lacewing/templating";
 import { confirmed } from "../../pages/confirm.ts";
 import { drawnWith, ownChanges } from "../../pages/own-changes.ts";
 import type { Page } from "../../pages/page.ts";
@@ -30,8 +31,14 @@ function subjectsOf(page: Page, catalog: Catalog, actions: readonly string[] = r
   ];
 }
 
+/** With their names as the reader sees them, so that a form which sends such a name back renames nothing. */
+async function readRules(page: Page): Promise<RuleView[]> {
+  const { items } = await page.call(ops.listRules, {});
+  return items.map((rule) => ({ ...rule, name: ruleName(page.words, rule) }));
+}
+
 async function showRules(page: Page): Promise<void> {
-  const [{ items }, catalog] = await Promise.all([page.call(ops.listRules, {}), page.gateway.catalog()]);
+  const [items, catalog] = await Promise.all([readRules(page), page.gateway.catalog()]);
   const subjects = subjectsOf(page, catalog);
   const valueText = (value: string): string => value || page.t("value.none");
   const conditionsOf = (rule: RuleView): [string, string[]][] => [
@@ -65,11 +72,7 @@ async function moveRule(page: Page): Promise<void> {
 
 async function showRule(page: Page): Promise<void> {
   const { gateway } = page;
-  const [{ items }, catalog, { groups }] = await Promise.all([
-    page.call(ops.listRules, {}),
-    gateway.catalog(),
-    gateway.directory(),
-  ]);
+  const [items, catalog, { groups }] = await Promise.all([readRules(page), gateway.catalog(), gateway.directory()]);
   const rule = items.find(({ id }) => id === page.param("id"));
   if (!rule && page.param("id") !== "new") throw notFound("noSuchRule");
   const lines = (values: string[] = []): string => values.map((value) => value || UNSET).join("\n");
@@ -94,7 +97,7 @@ const TICKED_LISTS = ["fields", "products", "roles", "groups", "relations"];
 async function saveRule(page: Page): Promise<void> {
   const { form } = page;
   const id = page.param("id");
-  const current = (await page.call(ops.listRules, {})).items.find((rule) => rule.id === id);
+  const current = (await readRules(page)).find((rule) => rule.id === id);
   if (form.text("action") === "delete") {
     if (!current) throw notFound("noSuchRule");
     const effects = [page.t("effect.ruleGoes", { effect: current.effect })];
@@ -112,7 +115,8 @@ async function saveRule(page: Page): Promise<void> {
     await page.call(ops.createRule, input);
     return page.redirect("/admin/rules", { done: "ruleCreated" });
   }
-  await page.call(ops.updateRule, { ...ownChanges(page, input, current, [...TICKED_LISTS, "from", "to"]), id });
+  const changes = ownChanges(page, input, current, [...TICKED_LISTS, "from", "to"]);
+  await page.call(ops.updateRule, { ...changes, name: changes.name === current?.name ? undefined : changes.name, id });
   page.redirect("/admin/rules", { done: "saved" });
 }
 
@@ -130,7 +134,13 @@ async function showExplanation(page: Page): Promise<void> {
   await page.render("admin/rules/explain", {
     question: { ...question, to },
     subjects: subjectsOf(page, catalog, ["comment", "attachment"]),
-    answer: answer ? { ...answer, refusal: answer.problem && page.describe(answer.problem, catalog) } : null,
+    answer: answer
+      ? {
+          ...answer,
+          rules: answer.rules.map((rule) => ({ ...rule, name: ruleName(page.words, rule) })),
+          refusal: answer.problem && page.describe(answer.problem, catalog),
+        }
+      : null,
   });
 }
 

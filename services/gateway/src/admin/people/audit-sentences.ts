@@ -1,5 +1,6 @@
 // An entry of the audit log in the reader's words: one sentence for what was done, and one for each property.
 import { type ConfigurationChange, isUnset } from "@lacewing/contracts";
+import { ruleName } from "@lacewing/templating";
 import type { Display } from "../../fields/display.ts";
 
 type Change = ConfigurationChange["changes"][number];
@@ -103,9 +104,10 @@ export class AuditSentences {
     );
   }
 
-  private aboutChange({ kind, action }: Entry, change: Change): string[] {
+  private aboutChange({ kind, action, id }: Entry, change: Change): string[] {
     const { words } = this;
     const { field } = change;
+    const isRuleName = kind === "rules" && field === "name";
     if (kind === "import")
       return [words.t("audit.change.counted", { label: words.t(`audit.count.${field}`), count: Number(change.to) })];
     if (UNSAID.includes(field) || kind === "key" || (change.from === null && change.to === false)) return [];
@@ -116,7 +118,7 @@ export class AuditSentences {
     const inWords = (value: unknown): string =>
       kind === "field" && field === "products" && value === null && action === "changed"
         ? words.t("audit.allProducts")
-        : this.textOf(field, value);
+        : this.textOf(field, isRuleName && typeof value === "string" ? ruleName(words, { id, name: value }) : value);
     const isList = Array.isArray(change.from) && Array.isArray(change.to);
     if (isList) return this.aboutList(change);
     const values = { label: this.labelOf(field), from: inWords(change.from), to: inWords(change.to) };
@@ -146,6 +148,7 @@ export class AuditSentences {
   private subjectOf({ kind, id, name, changes }: Entry): Record<string, string> {
     const { catalog } = this.display;
     if (kind === "session") return { name: this.display.directory.person(id)?.name ?? name };
+    if (kind === "rules") return { name: ruleName(this.words, { id, name }) };
     if (kind === "key") return { name: String(changes[0]?.to ?? changes[0]?.from ?? "") };
     const field = catalog.field(kind === "option" ? (catalog.option(id)?.field ?? "") : id);
     if (kind === "field" && field && !field.custom) return { name: this.words.label(field) };
