@@ -8,9 +8,12 @@ export function enhancePreviews(): void {
     if (!text || !place || !button) continue;
     button.addEventListener("click", async (event) => {
       event.preventDefault();
-      const body = new URLSearchParams({ text: text.value });
+      const asked = text.value;
+      const body = new URLSearchParams({ text: asked });
       const response = await siteFetch("/preview", { method: "POST", body }).catch(() => undefined);
-      if (response?.ok) place.innerHTML = await response.text();
+      const html = response?.ok ? await response.text() : undefined;
+      if (text.value !== asked) return;
+      if (html !== undefined) place.innerHTML = html;
       else button.form?.requestSubmit(button);
     });
     text.addEventListener("input", () => place.replaceChildren());

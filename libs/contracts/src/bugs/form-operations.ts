@@ -33,10 +33,16 @@ export const formOperations = operations("bugs", {
     input: z.strictObject({ file: heldFile }),
     output: z.object({}),
   },
+  findProductsOfBugs: {
+    summary: "The keys of the products that these bugs are in, of those bugs that you may edit in bulk",
+    access: "signedIn",
+    input: bugOperations.updateBugs.input.pick({ bugs: true }),
+    output: z.object({ products: z.array(z.string()) }),
+  },
   submitBulkForm: {
     ...bugOperations.updateBugs,
     summary:
-      "As updateBugs, but a value that no bug can take is one refusal, and a repeat only gives the results again",
+      "As updateBugs, but a value that no bug can take is one refusal, a component's people give way to those given, and a repeat only gives the results again",
     http: undefined,
   },
 });

@@ -38,12 +38,14 @@ export async function updateBugs(
   needs: Needs,
   caller: Caller,
   { idempotencyKey: key, ...input }: RequestOf<typeof ops.updateBugs>,
+  manner: Pick<Edit, "givenPeopleStand"> = {},
 ): Promise<{ items: BulkResult[]; next: null }> {
   if (![caller.role, ...Object.values(caller.productRoles)].includes("manager")) throw refused("managersOnly");
   const actor = await actorOf(needs, caller);
   const batch =
     key === undefined ? newId() : await onlyOnce(needs, { caller, key, content: input }, async () => newId());
-  const bulk: Bulk = { edit: { ...toEdit(input.edit), batch }, isRepeatable: key !== undefined, done: new Set() };
+  const edit = { ...toEdit(input.edit), ...manner, batch };
+  const bulk: Bulk = { edit, isRepeatable: key !== undefined, done: new Set() };
   const items: BulkResult[] = [];
   for (const reference of new Set(input.bugs)) items.push(await editOne(needs, actor, bulk, reference));
   return { items, next: null };

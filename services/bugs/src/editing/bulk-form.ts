@@ -1,5 +1,7 @@
+import { roleIn } from "@lacewing/access";
 import { type BulkResult, type Caller, type OutputOf, type ops, Problem, type RequestOf } from "@lacewing/contracts";
-import type { Needs } from "../needs.ts";
+import { findBug } from "../bugs/find-bug.ts";
+import { actorOf, type Needs } from "../needs.ts";
 import { updateBugs } from "./bulk-edit.ts";
 import { Requests } from "./repeated-requests.ts";
 
@@ -9,7 +11,7 @@ const KEPT_MS = 24 * 3_600_000;
 const TYPOS = [
   ...["noSuchPerson", "noSuchValue", "noSuchBug", "noSuchProduct", "personDisabled", "retiredValue"],
   ...["notADate", "notADateTime", "notANumber", "notAUrl", "notYesOrNo", "tooLong", "tooLow", "tooMany"],
-  "resolutionNeedsClosed",
+  ...["resolutionNeedsClosed", "fieldNotInProduct"],
 ];
 
 /** A bug that was not found has no key, and its problem is with the list and not with a value. */
@@ -32,7 +34,7 @@ export async function submitBulkForm(
   const earlier = _id && (await Requests(db).findById(_id).lean());
   if (earlier) return { items: earlier.result as BulkResult[], next: null };
 
-  const { items } = await updateBugs(needs, caller, input);
+  const { items } = await updateBugs(needs, caller, input, { givenPeopleStand: true });
   const typo = typoIn(items);
   if (typo) throw new Problem(typo.status, typo.code, typo.parameters);
   if (_id) {
@@ -40,4 +42,17 @@ export async function submitBulkForm(
     await Requests(db).updateOne({ _id }, { $setOnInsert: results }, { upsert: true });
   }
   return { items, next: null };
+}
+
+/** A key does not tell: a bug that has moved still answers to its former ones. */
+export async function findProductsOfBugs(
+  needs: Needs,
+  caller: Caller,
+  { bugs }: RequestOf<typeof ops.findProductsOfBugs>,
+): Promise<OutputOf<typeof ops.findProductsOfBugs>> {
+  const actor = await actorOf(needs, caller);
+  const ids = new Set<string | undefined>();
+  for (const reference of bugs) ids.add((await findBug(needs.db, actor, reference))?.bug.product);
+  const managed = actor.catalog.products.filter(({ id }) => ids.has(id) && roleIn(caller, id) === "manager");
+  return { products: managed.map(({ key }) => key) };
 }

@@ -20,6 +20,9 @@ import { checkAliasIsFree, getOpenProduct } from "./identity.ts";
 import type { NewComment } from "./record-edit.ts";
 import { checkRequired, checkTransition, type Draft, settle } from "./settle.ts";
 
+/** The fields that a component has defaults for. */
+const COMPONENT_PEOPLE = ["assignee", "qaContact", "cc"];
+
 export interface Edit {
   reference: string;
   /** By field name, as `bugEdit` has them. */
@@ -33,6 +36,8 @@ export interface Edit {
   batch?: string;
   /** A value for a field that does not apply to the bug is refused, instead of left out. */
   allMustApply?: boolean;
+  /** What is given for the assignee, the QA contact and the CC wins over a new component's people, even if the bug has it already. */
+  givenPeopleStand?: boolean;
 }
 
 /** What an edit would do. Nothing is written yet. */
@@ -120,7 +125,9 @@ export async function planEdit(
   if (edit.allMustApply && leftOut[0]) throw invalid("fieldDoesNotApply", { field: leftOut[0].name });
 
   const draft = draftOf(requested);
-  const after = await withComponentPeople(needs, catalog, settle(draft, wanted), before.component, draft.asked);
+  const staffed = await withComponentPeople(needs, catalog, settle(draft, wanted), before.component, draft.asked);
+  const people = new Map([...given].filter(([{ id }]) => COMPONENT_PEOPLE.includes(id)));
+  const after = edit.givenPeopleStand ? await withGivenValues(db, transaction, actor, staffed, people) : staffed;
   const changes = diffBugs(catalog, before, after);
   const steps = judged(requested, changes).flatMap((change) => stepsOf(actor, before, change));
   if (comment) steps.push({ subjects: ["comment"] });

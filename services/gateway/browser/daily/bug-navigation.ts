@@ -1,7 +1,9 @@
-/** That of the page of the history that is shown. `form.action` would be the button of that name. */
+/** That of the page of the history that is shown, with its way back. `form.action` would be the button of that name. */
 export function addressOf(form: HTMLFormElement): string {
   const after = new URLSearchParams(location.search).get("after");
-  return form.getAttribute("action") + (after ? `?${new URLSearchParams({ after })}` : "");
+  const list = form.querySelector<HTMLInputElement>("[name='was.list']")?.value;
+  const query = new URLSearchParams({ ...(after && { after }), ...(list && { list }) });
+  return form.getAttribute("action") + (query.size > 0 ? `?${query}` : "");
 }
 
 /** A page that the browser kept whole still holds the changes that were sent from it, and would send them again. */

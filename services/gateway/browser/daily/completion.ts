@@ -1,5 +1,5 @@
 import type { Completions } from "@lacewing/contracts";
-import { ask, whenIdle } from "./ask.ts";
+import { ask, findPeople, whenIdle } from "./ask.ts";
 import { type Choice, optionListFor } from "./option-list.ts";
 
 const PAUSE_MS = 80;
@@ -11,8 +11,7 @@ const completeQuery: Complete = (q) => ask("/query-completions", { q });
 
 async function completePerson(before: string, several: boolean): Promise<Completions> {
   const typed = before.slice(several ? before.lastIndexOf(",") + 1 : 0).trimStart();
-  const found = typed ? await ask<{ items: { login: string; name: string }[] }>("/people", { q: typed }) : undefined;
-  const items = (found?.items ?? []).map(({ login, name }) => ({ text: login, hint: name }));
+  const items = (await findPeople(typed)).map(({ login, name }) => ({ text: login, hint: name }));
   return { from: before.length - typed.length, items };
 }
 
@@ -30,6 +29,7 @@ function offer(input: HTMLInputElement, complete: Complete, rest: RegExp): void 
       hint,
       pick() {
         input.setRangeText(text, from, caret() + (rest.exec(input.value.slice(caret()))?.[0].length ?? 0), "end");
+        update.cancel();
         list.show([]);
         for (const type of ["input", "change"]) input.dispatchEvent(new Event(type, { bubbles: true }));
         if (input.matches("[data-submits]")) input.form?.requestSubmit();
@@ -40,8 +40,10 @@ function offer(input: HTMLInputElement, complete: Complete, rest: RegExp): void 
   const update = whenIdle(
     PAUSE_MS,
     () => complete(input.value.slice(0, caret())),
-    (found) => list.show(choicesOf(found)),
+    (found) => list.update(choicesOf(found)),
   );
+  // An answer that is still on its way would open the list again.
+  input.addEventListener("keydown", ({ key }) => key === "Escape" && update.cancel());
   // After a pick, only a field's name has more to come.
   input.addEventListener("input", (event) => (event.isTrusted || input.value[caret() - 1] === ":") && update());
 }

@@ -1,4 +1,5 @@
 import { recall, remember } from "./storage.ts";
+import { goBackToList } from "./way-back.ts";
 
 const find = <Found extends HTMLElement>(selector: string): Found | null => document.querySelector<Found>(selector);
 
@@ -22,6 +23,7 @@ const actions = new Map<string, () => void>([
   ["k", () => step(-1)],
   ["x", () => document.activeElement?.closest("[data-row]")?.querySelector<HTMLElement>("[name=bug]")?.click()],
   ["c", () => find(".banner a[href$='/bugs/new']")?.click()],
+  ["u", goBackToList],
   ["r", () => focusAtEnd(find("#edit #comment"))],
   ["/", () => focusAtEnd(find("#query") ?? find("#quick-search"))],
   ["?", () => find<HTMLDialogElement>("#key-help")?.showModal()],

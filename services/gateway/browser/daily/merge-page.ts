@@ -7,6 +7,7 @@ interface Part {
 }
 
 const HEAD: Part[] = [
+  { selector: ".way-back", holdsInput: true },
   { selector: ".crumbs" },
   { selector: ".bug-title", holdsInput: true },
   { selector: ".bug-facts" },

@@ -22,8 +22,12 @@ export function enhanceSimilar(): void {
   }
   let shown = "";
   const update = whenIdle(PAUSE_MS, load, (html = shown) => {
-    if (html !== shown) place.innerHTML = html;
+    if (html === shown) return;
+    const focused = place.querySelector<HTMLAnchorElement>("a:focus")?.href;
+    place.innerHTML = html;
     shown = html;
+    const links = focused ? [...place.querySelectorAll("a")] : [];
+    (links.find(({ href }) => href === focused) ?? links[0])?.focus({ preventScroll: true });
   });
   form.addEventListener("input", ({ target }) => (target as Element).matches(Object.values(inputs).join()) && update());
   update();

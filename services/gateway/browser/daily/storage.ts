@@ -28,3 +28,12 @@ export function forget(start: string): void {
     for (const key of Object.keys(localStorage)) if (key.startsWith(prefix() + start)) localStorage.removeItem(key);
   });
 }
+
+/** As `recall`, of what this tab alone has kept. */
+export function recallInTab<Value>(name: string): Value | undefined {
+  return unlessRefused(() => JSON.parse(sessionStorage.getItem(prefix() + name) ?? "null") ?? undefined);
+}
+
+export function rememberInTab(name: string, value: unknown): void {
+  unlessRefused(() => sessionStorage.setItem(prefix() + name, JSON.stringify(value)));
+}

@@ -1,15 +1,18 @@
 import { randomUUID } from "node:crypto";
-import { canSeeProduct, visibleProducts } from "@lacewing/access";
-import { type Field, hasOptions, holdsList, invalid, limits, ops, refused } from "@lacewing/contracts";
+import { type Field, holdsList, invalid, limits, ops, refused } from "@lacewing/contracts";
 import { Display } from "../fields/display.ts";
-import { changedValues, type FieldInput, fieldInput } from "../fields/field-inputs.ts";
-import { inputNameOf } from "../fields/field-texts.ts";
+import { changedValues } from "../fields/field-inputs.ts";
+import { followRenamedFields, inputNameOf } from "../fields/field-texts.ts";
+import type { Form } from "../pages/form.ts";
 import type { Page } from "../pages/page.ts";
+import { bulkRows, leaveOutForeign, scopeOf } from "./bulk-inputs.ts";
 import { checkFieldsRemain } from "./check-fields-remain.ts";
 import { formKey } from "./form-key.ts";
+import { checkDuplicateIsMeant } from "./outcome-inputs.ts";
+import { wayBack } from "./way-back.ts";
 
-/** It makes no sense to give several bugs the same one of these. */
-const ONE_BUG_ONLY = ["summary", "alias", "flags"];
+/** These draw the form again with all that it holds, and change nothing. */
+const ONLY_SHOWING = ["back", "refresh"];
 
 function chosenBugs(page: Page): string[] {
   const given = page.request.method === "POST" ? page.form.all("bug") : [page.request.query.bug ?? []].flat();
@@ -19,72 +22,68 @@ function chosenBugs(page: Page): string[] {
   return bugs;
 }
 
-/** The products that these keys belong to, or all that the person sees when a key does not tell. */
-function productsOf({ page, catalog }: Display, bugs: string[]): string[] {
-  const visible = visibleProducts(page.caller, catalog);
-  const named = bugs.map((bug) => visible.find(({ key }) => bug.startsWith(`${key}-`)));
-  return (named.includes(undefined) ? visible : named).flatMap((product) => product?.id ?? []);
-}
-
-/** An input that starts empty, for "leave as it is". A yes or no needs a third state for that. */
-function bulkInput(display: Display, field: Field, products: string[]): FieldInput {
-  const { page, catalog } = display;
-  const options = hasOptions(field) ? [...new Set(products)].flatMap((id) => catalog.optionsOf(field.id, id)) : [];
-  const names = options.flatMap(({ name, retired }) => (retired ? [] : name));
-  const input = { ...fieldInput(display, field, null, { [field.name]: names }), required: false, shownWhen: null };
-  if (field.type !== "boolean") return input;
-  const yesOrNo = [true, false].map((value) => ({
-    value: String(value),
-    text: page.t(value ? "value.yes" : "value.no"),
-  }));
-  return { ...input, control: "select", options: yesOrNo };
-}
-
 export async function showBulkEdit(page: Page): Promise<void> {
   page.requireSignIn();
   const { caller, form } = page;
   if (![caller.role, ...Object.values(caller.productRoles)].includes("manager")) throw refused("managersOnly");
   const bugs = chosenBugs(page);
   const display = await Display.of(page);
-  const products = productsOf(display, bugs);
-  // A move can need a component or a field of the product that it leads to.
-  const destination = display.catalog.findProduct(form.text("product"));
-  if (canSeeProduct(caller, destination)) products.push(destination.id);
-  const rows = [...new Set(products.flatMap((id) => display.catalog.fieldsOf(id)))]
-    .filter((field) => !field.computed && !ONE_BUG_ONLY.includes(field.id))
-    .map((field) => {
-      const clearable =
-        !field.required && !["resolution", "duplicateOf"].includes(field.id) && field.type !== "boolean";
-      const modes = holdsList(field) ? ["add", "remove", "replace"] : clearable ? ["set", "clear"] : [];
-      return { input: bulkInput(display, field, products), modes, mode: form.text(`mode.${inputNameOf(field)}`) };
-    })
-    .filter(({ input }) => !/select|checkboxes/.test(input.control) || input.options.length > 0);
-  const comment = { text: form.text("comment"), private: form.has("commentPrivate") };
-  await page.render("bug/bulk/edit", { bugs, rows, comment, carried: [["once", randomUUID()]] });
+  followRenamedFields(display);
+  const scope = await scopeOf(display, bugs);
+  const leftOut = leaveOutForeign(display, scope);
+  const back = wayBack(page, bugs[0] ?? "");
+  await page.render("bug/bulk/edit", {
+    bugs,
+    rows: bulkRows(display, scope),
+    products: scope.products.map(({ name }) => name),
+    leftOut,
+    comment: { text: form.text("comment"), private: form.has("commentPrivate") },
+    wayBack: back,
+    carried: [
+      ["once", randomUUID()],
+      ["was.list", back.list ?? ""],
+    ],
+  });
+}
+
+/** What one row asks for, as the API takes it. Undefined leaves the field alone, and so does every empty input. */
+function editOfRow(form: Form, field: Field, filledIn: unknown): unknown {
+  const input = inputNameOf(field);
+  const mode = form.text(`mode.${input}`);
+  if (filledIn === undefined) {
+    if (mode === "remove") throw invalid("removeWithoutValue", { field: field.name });
+    return mode === "clear" ? null : undefined;
+  }
+  if (mode === "clear") throw invalid("clearWithValue", { field: field.name });
+  if (field.type === "boolean") return form.text(input);
+  if (!holdsList(field) || mode === "replace") return filledIn;
+  return mode === "remove" ? { remove: filledIn } : { add: filledIn };
+}
+
+/** The service passes over a value that a bug has already, and so would not see these contradictions for every bug. */
+function checkOutcome(display: Display): void {
+  const { form } = display.page;
+  const [status] = display.catalog.findOptions("status", form.text("status"));
+  if (status?.open && form.optional("resolution")) throw invalid("resolutionNeedsClosed", { field: "resolution" });
+  checkDuplicateIsMeant(display);
 }
 
 function editOf(display: Display): Record<string, unknown> {
-  const { form } = display.page;
-  const values = changedValues(display, { relative: false });
-  for (const field of display.catalog.fields) {
-    const [name, mode] = [field.name, form.text(`mode.${inputNameOf(field)}`)];
-    if (mode === "clear" && name in values) throw invalid("clearWithValue", { field: name });
-    if (mode === "remove" && !(name in values)) throw invalid("removeWithoutValue", { field: name });
-    if (mode === "clear") values[name] = null;
-    else if (mode === "replace") values[name] ??= [];
-    else if (name in values && holdsList(field))
-      values[name] = { [mode === "remove" ? "remove" : "add"]: values[name] };
-    else if (name in values && field.type === "boolean") values[name] = form.text(inputNameOf(field));
-  }
-  return values;
+  const filledIn = new Map(Object.entries(changedValues(display, { relative: false })));
+  const edits = display.catalog.fields.map((field) => [
+    field.name,
+    editOfRow(display.page.form, field, filledIn.get(field.name)),
+  ]);
+  return Object.fromEntries(edits.filter(([, edit]) => edit !== undefined));
 }
 
 export async function applyBulkEdit(page: Page): Promise<void> {
   const { form } = page;
-  page.isOnlyAsking = form.text("action") === "back";
+  page.isOnlyAsking = ONLY_SHOWING.includes(form.text("action"));
   if (page.isOnlyAsking) return showBulkEdit(page);
   const display = await Display.of(page);
   checkFieldsRemain(display);
+  checkOutcome(display);
   const values = editOf(display);
   if (Object.keys(values).length === 0 && !form.optional("comment")) throw invalid("nothingToChange");
   const comment = { text: form.text("comment"), private: form.has("commentPrivate") };
@@ -97,6 +96,7 @@ export async function applyBulkEdit(page: Page): Promise<void> {
   const failed = items.filter(({ outcome }) => outcome === "failed");
   const inputs = form.entriesWithout("once", "bug");
   await page.render("bug/bulk/results", {
+    wayBack: wayBack(page, items[0]?.key ?? items[0]?.bug ?? ""),
     kept: [...failed.map(({ bug, key }) => ["bug", key ?? bug]), ...inputs],
     results: items.map(({ problem, ...result }) => ({
       ...result,

@@ -38,7 +38,8 @@ export function withRefusedFiles({ form }: Page, { code, parameters }: Problem):
 export async function showWithRefusedFiles(page: Page, bug: string, problem: Problem): Promise<void> {
   const { form } = page;
   const shown = withRefusedFiles(page, problem);
-  form.entries = form.entries.filter(([name]) => ["fileHeld", "fileDescription", "filePrivate"].includes(name));
+  const kept = ["fileHeld", "fileDescription", "filePrivate", "was.list"];
+  form.entries = form.entries.filter(([name]) => kept.includes(name));
   // For `bug/reply`.
   form.set("fileAfterSaving", "true");
   page.request.params.bug = bug;

@@ -20,8 +20,11 @@ import { finishSaving } from "./finish-saving.ts";
 import { formKey } from "./form-key.ts";
 import { checkDuplicateIsMeant, dropPreselectedResolution } from "./outcome-inputs.ts";
 import { sentRevision } from "./part-form.ts";
+import { fieldsSavedAlone, forgetInputs, valuesOf } from "./saving-alone.ts";
 import { showBug } from "./show-bug.ts";
+import { returnToBug } from "./side-buttons.ts";
 import { changeItem, entryItems } from "./timeline.ts";
+import { listBehind } from "./way-back.ts";
 
 type Values = Record<string, unknown>;
 
@@ -90,6 +93,7 @@ async function showSaved(display: Display, values: Values, bug: BugDetail): Prom
     done: changesFields || hasComment || bringsFiles(form) ? "saved" : "unchanged",
     leftOut: leftOut.join() || undefined,
     after: hasComment ? (await placeOfComment(page, bug.key, "latest"))?.after : undefined,
+    list: listBehind(page),
   };
   await finishSaving(page, bug.key, `/bugs/${bug.key}`, query, hasComment ? "latest" : undefined);
 }
@@ -99,16 +103,19 @@ export async function saveBug(page: Page): Promise<void> {
   if (ONLY_SHOWING.includes(form.text("action"))) return showBug(page);
   const display = await Display.of(page);
   const idempotencyKey = formKey(form);
+  const alone = fieldsSavedAlone(display);
   applyButton(display);
   dropPreselectedResolution(display);
-  checkNothingIsIgnored(display);
-  const values = withPressed(page, changedValues(display, { relative: true }));
+  if (!alone) checkNothingIsIgnored(display);
+  else if (alone.some(({ id }) => id === "duplicateOf")) checkDuplicateIsMeant(display);
+  const changed = withPressed(page, changedValues(display, { relative: true }));
+  const values = alone ? valuesOf(alone, changed) : changed;
   let bug: BugDetail;
   try {
     bug = await page.call(ops.updateBug, {
       ...values,
       bug: page.param("bug"),
-      comment: { text: form.text("comment"), private: form.has("commentPrivate") },
+      comment: alone ? undefined : { text: form.text("comment"), private: form.has("commentPrivate") },
       revision: sentRevision(form),
       fieldRevisions: fieldRevisionsOf(display, values),
       idempotencyKey,
@@ -118,5 +125,8 @@ export async function saveBug(page: Page): Promise<void> {
     if (error.code === "midAirCollision") return showCollision(display, error, values);
     throw asMoveProblem(display, error, values);
   }
-  await showSaved(display, values, bug);
+  if (!alone) return showSaved(display, values, bug);
+  forgetInputs(form, alone);
+  const isSaved = Object.keys(values).length > leftOutOf(display, values, bug).length;
+  await returnToBug(page, bug.key, isSaved ? { done: "saved", doneAlone: "savedAlone" } : { done: "unchanged" });
 }

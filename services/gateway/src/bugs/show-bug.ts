@@ -11,6 +11,7 @@ import { commentsElsewhere, placeOfComment } from "./comment-place.ts";
 import { fieldRows, inputsFor, offerFor, unsavedInput } from "./field-rows.ts";
 import { dropPreselectedResolution } from "./outcome-inputs.ts";
 import { attachmentItem, commentItem, entryItems } from "./timeline.ts";
+import { listBehind, wayBack } from "./way-back.ts";
 
 /** Where the Resolve and Reopen buttons lead, if the person may go there. */
 function shortcutsOf({ catalog }: Display, bug: BugDetail): { resolve: string | null; reopen: string | null } {
@@ -38,7 +39,12 @@ export async function showBug(page: Page): Promise<void> {
   if (format && format.ctype !== "html") return sendBug(page, reference, format);
   const sought = request.method === "GET" ? page.query("comment") : undefined;
   const place = sought && (await placeOfComment(page, reference, sought));
-  if (place) return page.redirect(`/bugs/${encodeURIComponent(reference)}`, { after: place.after }, place.anchor);
+  if (place)
+    return page.redirect(
+      `/bugs/${encodeURIComponent(reference)}`,
+      { after: place.after, list: page.query("list") },
+      place.anchor,
+    );
   const [whole, display, watching] = await Promise.all([
     page.call(ops.getWholeBug, { bug: reference, cursor: page.query("after") }),
     Display.of(page),
@@ -46,7 +52,7 @@ export async function showBug(page: Page): Promise<void> {
   ]);
   const { bug, description, history } = whole;
   if (request.method === "GET" && bug.formerKeys.includes(reference.toUpperCase()))
-    return page.redirect(`/bugs/${bug.key}`, { after: page.query("after") });
+    return page.redirect(`/bugs/${bug.key}`, { after: page.query("after"), list: page.query("list") });
 
   const { catalog } = display.knowing(whole.linked);
   const product = catalog.findProduct(bug.product);
@@ -58,6 +64,7 @@ export async function showBug(page: Page): Promise<void> {
   const comment = form.text("comment");
   // For inputs that do not say at which revision they were read, such as those of a site's own `field/input`.
   const revision = form.optional("revision") ?? bug.revision;
+  const list = listBehind(page);
   const asked = bug.flags.filter((flag) => flag.endsWith(`?(${caller.login})`));
 
   await page.render(format?.template ?? "bug/show", {
@@ -79,8 +86,8 @@ export async function showBug(page: Page): Promise<void> {
     },
     description: description && (await display.paced(description, () => commentItem(display, bug, description))),
     entries: await entryItems(display, bug, history.items),
-    earlier: page.query("after") ? page.url(`/bugs/${bug.key}`) : null,
-    later: history.next && page.url(`/bugs/${bug.key}`, { after: history.next }),
+    earlier: page.query("after") ? page.url(`/bugs/${bug.key}`, { list }) : null,
+    later: history.next && page.url(`/bugs/${bug.key}`, { after: history.next, list }),
     elsewhere: commentsElsewhere(
       whole.lastComment,
       history.items.map((entry) => entry.comment?.number),
@@ -91,6 +98,11 @@ export async function showBug(page: Page): Promise<void> {
     asked: asked.map((flag) => flag.slice(0, flag.lastIndexOf("?("))),
     voted: whole.voted,
     watching,
+    wayBack: wayBack(page, bug.key),
+    confirming: {
+      from: catalog.option(wellKnown.unconfirmed)?.name ?? null,
+      to: catalog.option(wellKnown.confirmed)?.name ?? null,
+    },
     draft: {
       ...{ revision, once: randomUUID(), comment, private: form.has("commentPrivate") },
       previewHtml: form.text("action") === "preview" ? await display.preview(comment) : null,

@@ -7,6 +7,7 @@ import type { Page } from "../pages/page.ts";
 import { attachFiles, withRefusedFiles } from "./finish-saving.ts";
 import { dropPreselectedResolution } from "./outcome-inputs.ts";
 import { showBug } from "./show-bug.ts";
+import { listBehind } from "./way-back.ts";
 
 /** Inputs that have a value though nobody has typed or chosen one. */
 const UNTYPED = /^(csrf|formId|once|revision|voted|state|flags\.status|was\..*)$/;
@@ -22,16 +23,21 @@ async function hasUnsavedInput(page: Page): Promise<boolean> {
   return Object.keys(changedValues(display, { relative: true })).length > 0;
 }
 
+/** What the bug's page then says: `done` when the form holds nothing else, and `doneAlone` when it does. */
+interface Return {
+  done?: string;
+  doneAlone?: string;
+  anchor?: string;
+}
+
 /** Leads back to the bug. A redirect would lose what is not saved, so with such input the form is drawn again. */
-async function returnToBug(page: Page, bug: string, { attached = false } = {}): Promise<void> {
+export async function returnToBug(page: Page, bug: string, { done, doneAlone, anchor }: Return = {}): Promise<void> {
   if (await hasUnsavedInput(page)) {
     // A page takes its notice from its address.
-    page.request.url = `${page.request.path}?done=${attached ? "attachedAlone" : "notSavedYet"}`;
+    page.request.url = `${page.request.path}?done=${doneAlone ?? "notSavedYet"}`;
     return showBug(page);
   }
-  const path = `/bugs/${encodeURIComponent(bug)}`;
-  if (attached) page.redirect(path, { done: "attached" }, "attachments");
-  else page.redirect(path);
+  page.redirect(`/bugs/${encodeURIComponent(bug)}`, { done, list: listBehind(page) }, anchor);
 }
 
 /** Whether the form would make the bug private or give it a group, were it saved. Its files are meant for that bug. */
@@ -50,7 +56,7 @@ export async function addAttachments(page: Page): Promise<void> {
   if (form.has("fileRefused")) throw withRefusedFiles(page, invalid("filesNotAttached", { count }));
   form.set("fileDescription", undefined);
   form.set("filePrivate", undefined);
-  await returnToBug(page, bug, { attached: true });
+  await returnToBug(page, bug, { done: "attached", doneAlone: "attachedAlone", anchor: "attachments" });
 }
 
 export async function vote(page: Page): Promise<void> {
