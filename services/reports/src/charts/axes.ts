@@ -101,7 +101,10 @@ export function ageAxis({ words, now }: Context): Axis {
 
 const alphabet = new Intl.Collator("en", { numeric: true });
 
-export function byOrder({ order: a }: Category, { order: b }: Category): number {
+/** Values of different products can have the same place. They then go by their names. */
+export function byOrder(one: Category, other: Category): number {
+  const { order: a } = one;
+  const { order: b } = other;
   if (typeof a === "string" && typeof b === "string") return alphabet.compare(a, b);
-  return (typeof a === "number" ? a : 0) - (typeof b === "number" ? b : 0);
+  return (typeof a === "number" ? a : 0) - (typeof b === "number" ? b : 0) || alphabet.compare(one.label, other.label);
 }
