@@ -39,7 +39,8 @@ export function enhanceLeaving(): void {
   });
   addEventListener("beforeunload", (event) => {
     const beingSent = lastSubmit?.defaultPrevented ? undefined : lastSubmit?.target;
-    const forms = [...document.querySelectorAll<HTMLFormElement>('main form[method="post"]')];
+    // A form that only asks a question, as a report's does, holds nothing that could be lost.
+    const forms = [...document.querySelectorAll<HTMLFormElement>('main form[method="post"]:not([data-question])')];
     lastSubmit = undefined;
     if (forms.some((form) => form !== beingSent && hasUnsavedInput(form))) event.preventDefault();
   });
