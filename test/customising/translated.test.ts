@@ -181,7 +181,9 @@ describe("mail", () => {
     const first = await arrival("invitation");
     await forget(`${login}-invited`, language);
     await site.mail.waitFor((mail) => mail !== first && loginOf(mail) === loginOf(first));
-    const report = await ok(person.post("/saved-reports", { name: "Urgent", report: { kind: "counts" } }));
+    const report = await ok(
+      person.post("/saved-reports", { name: "Urgent", report: { kind: "burndown", milestone: "1.0" } }),
+    );
     await queue("report", person, { report: report.id });
     await queue("refusal", person, { refused: { subject: "It hums", problem: { code: "mailEmpty", parameters: {} } } });
 
@@ -207,6 +209,7 @@ describe("mail", () => {
     const files = readdirSync(`${product.root}/templates/en/default/notifications`, { recursive: true });
     const types = ["new", "changed", ...files.flatMap((file) => /^(.*)\/subject\./.exec(file)?.[1] ?? [])];
     const [german, french] = await Promise.all(["de", "fr"].map((language) => everyMailIn(language, types)));
+    expect(german.report.text).toContain("UTC");
     const wordsOf = ({ subject, text, html }) => [subject, text, ...textsOf(html || "")];
     for (const type of types) {
       expect.soft(sharedPhrases(wordsOf(german[type]), wordsOf(french[type])), type).toEqual([]);

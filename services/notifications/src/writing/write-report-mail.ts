@@ -30,7 +30,7 @@ export async function writeReportMail(sources: Sources, delivery: Delivery): Pro
     const rows = gridOf(report);
     const warning = report.incomplete ? [sources.templates.wordsFor(recipient.language).t("report.incomplete")] : [];
     const numbers = asText(rows.length > MOST_LINES ? [...rows.slice(0, MOST_LINES), ["…"]] : rows);
-    const table = [...warning, numbers].join("\n\n");
+    const table = [...warning, ...(report.caption ? [report.caption] : []), numbers].join("\n\n");
     const csv = csvOf([...rows, ...warning.map((text) => [text])]);
     const attachments = [
       { filename: `${report.kind}.csv`, contentType: "text/csv; charset=utf-8", content: Buffer.from(csv) },
