@@ -324,3 +324,15 @@ test("a saved report and a shared link go on working when their owner loses sigh
   await ok(site.admin.put("/groups/staff/members/reader0"));
   expect((await ok(person.get(`/saved-reports/${id}`))).report.q).toBe(report.q);
 });
+
+test("a visitor, who has nothing to save, shows and downloads what is in the form too", async () => {
+  await ok(site.admin.patch("/products/APP", { visibility: "anyone" }));
+  const page = await visit(null, { javaScriptEnabled: false });
+  await page.goto(`${site.url}/reports/counts`);
+  await fill(page, { Rows: "Priority" });
+  await press(page, "Show");
+  await fill(page, { Search: "component:Cart" });
+  const bugs = reader.bugs.filter((bug) => !bug.private && matches(bug, "product:APP component:Cart"));
+  const expected = asTexts(expectedTable(bugs, "UTC", { kind: "counts", rows: "priority" }));
+  expect(parseCsv(await downloaded(page, "Download CSV"), { bom: true }).slice(1)).toEqual(expected);
+});
