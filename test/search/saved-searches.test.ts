@@ -86,8 +86,9 @@ test("an author learns nothing from how their own search is read back", async ()
 });
 
 test("a member gets the login of a person whom the search names by address", async () => {
-  const search = await share(admin, { q: `reporter:${manager.email} summary:a@example.test` });
-  expect((await read(developer, search)).q).toBe("reporter:mia summary:a@example.test");
+  const naming = (name) => `reporter:${name} flags:"review?(${name})" summary:a@example.test`;
+  const search = await share(admin, { q: naming(manager.email) });
+  expect((await read(developer, search)).q).toBe(naming("mia"));
 });
 
 test("an author who has lost a product can run their search, and renaming it keeps the product for the others", async () => {

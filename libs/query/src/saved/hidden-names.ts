@@ -76,7 +76,8 @@ function isLeftOut({ viewer, isAuthor }: Reading, term: FieldTerm, value: string
 function withoutAddress({ viewer, isAuthor }: Reading, term: FieldTerm, value: string): string {
   if (isAuthor || seesAddresses(viewer.caller) || !value.includes("@")) return value;
   const loginOf = (name: string): string => viewer.directory.findPerson(name)?.login ?? name;
-  if (findSearchableField(viewer, term.name)?.type === "flags") return value.replace(/(?<=\().+(?=\)$)/, loginOf);
+  const flag = findSearchableField(viewer, term.name)?.type === "flags" ? readFlagText(value) : undefined;
+  if (flag?.requestee) return `${flag.name}${flag.status}(${loginOf(flag.requestee)})`;
   return namesPeople(viewer, term) ? loginOf(value) : value;
 }
 
