@@ -31,10 +31,12 @@ function clockAt(instant: number, timeZone: string): number {
   return instant + (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
 }
 
+/** A time that the clocks show twice means the first. One that they skip means as long after the change. */
 function instantAt(clock: number, timeZone: string): number {
-  // The first guess can fall on the other side of a change of the clocks.
-  const guess = 2 * clock - clockAt(clock, timeZone);
-  return clock - (clockAt(guess, timeZone) - guess);
+  const withOffsetAt = (instant: number): number => clock - (clockAt(instant, timeZone) - instant);
+  const beforeChange = withOffsetAt(clock - DAY_MS);
+  const afterChange = withOffsetAt(clock + DAY_MS);
+  return [beforeChange, afterChange].find((instant) => clockAt(instant, timeZone) === clock) ?? beforeChange;
 }
 
 /** As YYYY-MM-DD. */
