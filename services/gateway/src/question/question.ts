@@ -66,11 +66,19 @@ function withOpenOverAll(asker: Asker, q: string): string {
   return isOneBranch && conditions ? `is:open ${textOf(conditions)}` : q;
 }
 
-/** The question in a page's address. Without `q` it is all bugs, or where `startsOpen` the open ones. */
-export function readQuestion(asker: Asker, { startsOpen = false } = {}): Question {
-  const q = asker.page.query("q");
+interface Reading {
+  /** Whether it is the open bugs, and not all, when there is no `q`. */
+  startsOpen?: boolean;
+  /** For a question that can come from elsewhere than the address. */
+  parameter?: (name: string) => string | undefined;
+}
+
+/** The question in a page's address. */
+export function readQuestion(asker: Asker, reading: Reading = {}): Question {
+  const { startsOpen = false, parameter = (name) => asker.page.query(name) } = reading;
+  const q = parameter("q");
   if (q === undefined) return startsOpen ? USUAL_LIST : { q: "" };
-  if (asker.page.query("assumed") !== "open") return { q };
+  if (parameter("assumed") !== "open") return { q };
 
   const question = { q: withOpenOverAll(asker, q), isOpenAssumed: true };
   const conditions = conditionsOf(asker, question);

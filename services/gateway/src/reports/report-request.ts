@@ -2,7 +2,6 @@
 import { visibleProducts } from "@lacewing/access";
 import type { ReportKind, ReportRequest } from "@lacewing/contracts";
 import { joinMilestone, notFound, reportKinds } from "@lacewing/contracts";
-import type { Page } from "../pages/page.ts";
 import { chosenProducts, textOf } from "../question/conditions.ts";
 import { type Asker, conditionsOf, type Question, readQuestion, withoutAssumption } from "../question/question.ts";
 import { takeMilestone } from "./picked.ts";
@@ -34,22 +33,18 @@ export const requestOf = ({ kind, question, settings }: AskedReport): ReportRequ
   ...settings,
 });
 
-/** For reading only: a form's inputs take the place of the parameters of its address, which hold what was last shown. */
-function withFormInputs({ page, catalog, directory }: Asker): Asker {
-  const query = (name: string): string | undefined => (page.form.has(name) ? page.form.text(name) : page.query(name));
-  return { page: Object.assign(Object.create(page) as Page, { query }), catalog, directory };
-}
-
-export function readReport(given: Asker): AskedReport {
-  const asker = withFormInputs(given);
+export function readReport(asker: Asker): AskedReport {
   const { page } = asker;
+  // A form's inputs take the place of the parameters of its address, which hold what was last shown.
+  const parameter = (name: string): string | undefined =>
+    page.form.has(name) ? page.form.text(name) : page.query(name);
   const kind = reportKinds.find((each) => each === page.param("kind"));
   if (!kind) throw notFound("noSuchPage");
-  const question = readQuestion(asker);
+  const question = readQuestion(asker, { parameter });
   return {
     kind,
     question: isOverTime(kind) ? withoutAssumption(asker, question) : question,
-    settings: Object.fromEntries(inputsByKind[kind].map((name) => [name, page.query(name) || undefined])),
+    settings: Object.fromEntries(inputsByKind[kind].map((name) => [name, parameter(name) || undefined])),
   };
 }
 
