@@ -2,18 +2,20 @@ import { type PreferenceChoices, type Preferences, preferenceNames, themes, time
 import { skinsOf, timesFor } from "@lacewing/templating";
 import type { Form } from "../pages/form.ts";
 import type { Page } from "../pages/page.ts";
+import { timeZonesToOffer } from "./time-zones.ts";
 
 /** What `settings/preferences` offers for each preference, by its name. */
 export function preferenceOptions(
   page: Page,
   held: Partial<Preferences>,
+  defaults: Partial<Preferences> = held,
 ): Record<string, { value: string; text: string }[]> {
   const { words, gateway, caller } = page;
   const example = new Date(Date.now() - 3 * 3_600_000).toISOString();
   const named = (values: readonly string[], textOf: (value: string) => string) =>
     values.map((value) => ({ value, text: textOf(value) }));
   return {
-    timeZone: named([...new Set(["UTC", held.timeZone ?? "UTC", ...Intl.supportedValuesOf("timeZone")])], String),
+    timeZone: named(timeZonesToOffer([held.timeZone ?? "UTC", defaults.timeZone ?? "UTC"]), String),
     timeFormat: timeFormats.map((value) => ({
       value,
       text: timesFor(words.language, caller.timeZone, value).relative(example),

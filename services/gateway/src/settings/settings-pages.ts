@@ -12,7 +12,7 @@ async function showProfile(page: Page): Promise<void> {
   await page.render("settings/profile", {
     profile,
     defaults: values,
-    options: preferenceOptions(page, profile.chosen),
+    options: preferenceOptions(page, profile.chosen, values),
     carried: drawnWith(page, { name: profile.name, ...heldPreferences(profile.chosen) }),
   });
 }
