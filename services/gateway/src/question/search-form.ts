@@ -34,8 +34,16 @@ function afterClick(conditions: Conditions, clicked: string): Conditions {
   return term.kind === "field" && term.values.length === 1 ? toggle(conditions, term) : conditions;
 }
 
+/** For a page with controls of its own: what its address is to hold once a click has led to these conditions. */
+export type Settle = (changed: Conditions) => Promise<{ conditions: Conditions; kept: Query }>;
+
 /** The filter bar sends what was clicked. Answers whether the browser was sent on to the question that results. */
-export async function followFilterBar(asker: Asker, place: Place, question: Question): Promise<boolean> {
+export async function followFilterBar(
+  asker: Asker,
+  place: Place,
+  question: Question,
+  settle: Settle = async (conditions) => ({ conditions, kept: place.kept }),
+): Promise<boolean> {
   const { page } = asker;
   const clicked = page.query("toggle");
   const field = page.query("personField");
@@ -47,8 +55,10 @@ export async function followFilterBar(asker: Asker, place: Place, question: Ques
   const changed = await unlessMistaken(page, async () =>
     typed && clicked === undefined ? choose(conditions, typed) : afterClick(conditions, clicked ?? ""),
   );
-  if (changed) page.redirect(place.path, { ...parametersOf(changedTo(changed, question)), ...place.kept });
-  return changed !== undefined;
+  if (!changed) return false;
+  const settled = await settle(changed);
+  page.redirect(place.path, { ...parametersOf(changedTo(settled.conditions, question)), ...settled.kept });
+  return true;
 }
 
 /** The query that was probably meant, or "" if there is no telling. */
