@@ -11,13 +11,23 @@ import { viewGlobals } from "./view-globals.ts";
 export class Page extends Visit {
   /** Empty unless the request is a POST. */
   form = new Form();
-  /** Why the form that was sent is being shown again. */
-  problem: Problem | undefined;
+  /** By an input's name, the message that labels it on this page, where that is not `input.<name>`. */
+  ownLabels = new Map<string, string>();
   /** Set when the answer to a form is a question or a preview, so that the form does not count as done. */
   isOnlyAsking = false;
   /** The page that was sent as the answer, if any. */
   sentHtml: string | undefined;
   private installed: Hooks | undefined;
+  private toldProblem: Problem | undefined;
+
+  /** Why the form that was sent is being shown again, as far as the caller may be told. */
+  get problem(): Problem | undefined {
+    return this.toldProblem;
+  }
+
+  set problem(problem: Problem | undefined) {
+    this.toldProblem = problem && this.toProblem(problem);
+  }
 
   get times(): Times {
     return timesFor(this.words.language, this.caller.timeZone, this.caller.timeFormat);
@@ -57,6 +67,8 @@ export class Page extends Visit {
   /** What the person sees as the name of an input or a field. */
   labelOf(name: string, catalog?: Catalog): string {
     const { words } = this;
+    const own = this.ownLabels.get(name);
+    if (own) return words.t(own);
     const field = catalog?.findField(name);
     const label = [`input.${name}`, `field.${name}`].find(words.has);
     return field ? words.label(field) : label ? words.t(label) : name;

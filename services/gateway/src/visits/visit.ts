@@ -29,6 +29,9 @@ import type { Recognition } from "./identities.ts";
 import { partyOf } from "./parties.ts";
 import { addressOf, factsOf, takeAccessKey } from "./request-facts.ts";
 
+/** Such a problem offers the names that its caller can see in place of the unknown one. */
+const offersNames = ({ parameters }: Problem): boolean => "values" in parameters || "nearest" in parameters;
+
 /** One request, to a page or to the API: who makes it, in which language, and calls on their behalf. */
 export class Visit {
   /** Why the chain named nobody, when a handler had something to say. */
@@ -217,7 +220,11 @@ export class Visit {
 
   /** Whatever was thrown, as what to tell the caller. What is no fault of theirs is logged. */
   toProblem(error: unknown): Problem {
-    if (isProblem(error)) return error;
+    if (isProblem(error)) {
+      // Whoever holds a single-access key is to learn nothing else of what its owner sees, and cannot mend the address.
+      const isOutdated = offersNames(error) || error.code === "noSuchMilestone" || error.code === "noSuchProduct";
+      return this.hasAccessKey && isOutdated ? new Problem(error.status, "linkOutdated") : error;
+    }
     const { status = 500 } = error as { status?: number };
     if (status === 413) return tooLarge("requestTooLarge");
     if (status >= 400 && status < 500) return invalid("badRequest");
