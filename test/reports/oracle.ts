@@ -57,10 +57,14 @@ function burndown(bugs, zone, request) {
   const own = bugs.filter(({ product, milestone }) => `${product}/${milestone}` === request.milestone);
   const rows = open(own, zone, request);
   const due = dueDates[request.milestone];
-  const [peakDay, peak] = rows.reduce((best, row) => (row[1].value > best[1].value ? row : best));
-  if (!due || due <= peakDay) return rows;
+  // The ideal is the milestone's, whichever days are shown. It peaked on a day on which something happened to a bug.
+  const days = [...new Set(own.flatMap(({ times }) => times.map((time) => localDay(time, zone))))].sort();
+  const daily = days.flatMap((day) => open(own, zone, { from: day, to: day, interval: "day" }));
+  const most = Math.max(0, ...daily.map(([, { value }]) => value));
+  const [peakDay] = daily.find(([, { value }]) => value === most) ?? [];
+  if (!due || most === 0 || due <= peakDay) return rows;
   const daysLeft = (day) => Math.max(0, Date.parse(due) - Date.parse(day)) / DAY_MS;
-  const ideal = (day) => ({ value: toTenths((peak.value * daysLeft(day)) / daysLeft(peakDay)) });
+  const ideal = (day) => ({ value: toTenths((most * daysLeft(day)) / daysLeft(peakDay)) });
   return rows.map(([day, cell]) => [day, cell, day < peakDay ? blank : ideal(day)]);
 }
 

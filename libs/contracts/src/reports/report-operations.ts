@@ -51,6 +51,10 @@ const report = z.object({
     .array(z.object({ product: z.string(), name: z.string(), date: z.string().nullable() }))
     .optional()
     .describe("For a burndown: those that it shows, in the order of their columns"),
+  warnings: z
+    .array(z.string())
+    .optional()
+    .describe("For a report over time whose search leaves out the closed bugs or the milestone: a sentence on each"),
   heading: z.string().describe("What the rows are"),
   columns: z.array(z.string()),
   rows: z.array(z.object({ label: z.string(), cells: z.array(cell) })),
@@ -86,8 +90,20 @@ const savedReport = z.object({
   report: reportRequest,
   schedule,
   nextAt: instant.nullable(),
+  namesLeftOut: z.boolean().optional().describe("True while `q` is without names that you may no longer see"),
 });
 export type SavedReport = z.infer<typeof savedReport>;
+
+/** The path of a saved report's page, whose form then holds its name and schedule. */
+export function savedReportPath({ id, report }: Pick<SavedReport, "id" | "report">, ending = ""): string {
+  const path = reportPath(report, ending);
+  return `${path}${path.includes("?") ? "&" : "?"}${new URLSearchParams({ saved: id })}`;
+}
+
+/** Where leaving names out has left nothing of a search, `id:0` stands for it. That tells a reader nothing. */
+export function searchToShow(q: string, namesLeftOut = false): string {
+  return namesLeftOut && /^id:0(?: sort:|$)/.test(q) ? "" : q;
+}
 
 const inLanguage = reportRequest.extend({ language: name.describe("By default yours") });
 const id = z.string();

@@ -1,25 +1,29 @@
 import { visibleProducts } from "@lacewing/access";
 import type { Report, ReportRequest } from "@lacewing/contracts";
-import { countableTypes, isProblem, joinMilestone, ops, reportPath } from "@lacewing/contracts";
+import {
+  countableTypes,
+  isProblem,
+  joinMilestone,
+  ops,
+  reportPath,
+  savedReportPath,
+  searchToShow,
+} from "@lacewing/contracts";
 import { searchableFields, withoutHiddenNames } from "@lacewing/query";
+import type { ViewData } from "@lacewing/templating";
 import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
 import type { PageRoute } from "../pages/page-router.ts";
 import { get } from "../pages/page-router.ts";
-import { textOf } from "../question/conditions.ts";
 import { type Asker, conditionsOf, contextOf, parametersOf } from "../question/question.ts";
 import { followFilterBar, searchForm, unlessMistaken } from "../question/search-form.ts";
 import { sendDownload } from "../visits/send-download.ts";
 import { chartOf } from "./chart.ts";
-import { type Picked, withPicked } from "./picked.ts";
-import {
-  inputsByKind,
-  isOverTime,
-  readReport,
-  requestOf,
-  usualMilestone,
-  withMilestoneOfQuery,
-} from "./report-request.ts";
+import { movingPicker, withMilestoneOfQuery } from "./milestone-picker.ts";
+import { type Picked, rewritten, withPicked } from "./picked.ts";
+import { inputsByKind, isOverTime, readReport, requestOf } from "./report-request.ts";
+import { findOpened, savingKept, savingOf } from "./saving.ts";
+import { usualMilestone } from "./usual-picks.ts";
 import { warningsOf } from "./warnings.ts";
 
 type Option = { value: string; text: string };
@@ -37,14 +41,17 @@ function milestonesToPick({ page, catalog }: Asker, { milestone }: ReportRequest
       text: page.t("report.milestoneOf", { of: product.name, name }),
     })),
   );
+  // Else the select would show its first milestone as the one in force.
+  if (!milestone && ofProducts.length > 0) return [{ value: "", text: page.t("value.none") }, ...ofProducts];
   if (!milestone || !report || report.milestones?.length === 1) return ofProducts;
   return [{ value: milestone, text: page.t("report.milestoneEach", { name: milestone }) }, ...ofProducts];
 }
 
-/** What a burndown turned out to be of. */
-function pickedIn({ milestones = [] }: Report): Picked | undefined {
+/** What a burndown turned out to be of. It is of no product's milestone if the search rules out all that have it. */
+function pickedIn({ milestones }: Report, { milestone = "" }: ReportRequest): Picked | undefined {
+  if (!milestones) return undefined;
   const [first, second] = milestones;
-  return first && { product: second ? "" : first.product, milestone: first.name };
+  return { product: first && !second ? first.product : "", milestone: first?.name ?? milestone };
 }
 
 /**
@@ -69,38 +76,63 @@ export function getReport(page: Page, request: ReportRequest): Promise<Report> {
   return page.call(ops.getReport, { ...request, language: page.words.language });
 }
 
+/** A burndown of no milestone is of the usual one. If there is none, neither is there a report. */
+async function answerTo(asker: Asker, asked: ReportRequest): Promise<Report | undefined> {
+  if (asked.kind !== "burndown" || asked.milestone) return getReport(asker.page, asked);
+  const milestone = await usualMilestone(asker, asked.q);
+  return milestone ? getReport(asker.page, { ...asked, milestone }) : undefined;
+}
+
+const viewOf = (report: Report | undefined): ViewData => ({
+  report: report ?? null,
+  chart: report ? chartOf(report) : null,
+});
+
+async function showShared(asker: Asker, request: ReportRequest): Promise<void> {
+  const { page } = asker;
+  const answer = await unlessMistaken(page, () => runForLink(asker, request, (each) => answerTo(asker, each)));
+  const q = answer?.q ?? request.q;
+  const namesLeftOut = q !== request.q;
+  const notices = [
+    ...(namesLeftOut ? [page.t("report.namesLeftOut")] : []),
+    ...(answer && !answer.result ? [page.t("report.noneInMilestones")] : []),
+    ...(answer?.result?.warnings ?? []),
+  ];
+  page.becomeVisitor();
+  await page.render("reports/shared", {
+    ...viewOf(answer?.result),
+    kind: request.kind,
+    q: searchToShow(q, namesLeftOut),
+    notices,
+  });
+}
+
 export async function showReport(page: Page): Promise<void> {
   const display = await Display.of(page);
   if (visibleProducts(page.caller, display.catalog).length === 0) page.requireSignIn();
   const asked = withMilestoneOfQuery(display, readReport(display));
   const { kind, question, settings } = asked;
-  const place = { path: `/reports/${kind}`, kept: settings };
-  if (!page.hasAccessKey && (await followFilterBar(display, place, question))) return;
-
   const request = requestOf(asked);
-  if (kind === "burndown") request.milestone ??= usualMilestone(display, question);
-  const hasNothing = kind === "burndown" && !request.milestone;
-  const answer = hasNothing
-    ? undefined
-    : await unlessMistaken(page, () => runForLink(display, request, (each) => getReport(page, each)));
-  const report = answer?.result;
-  const shown = { report: report ?? null, chart: report ? chartOf(report) : null };
-  const picked = report && pickedIn(report);
-  const conditions = report && isOverTime(kind) ? conditionsOf(display, question) : undefined;
-  const warnings = conditions ? warningsOf(page, place, conditions, "report", picked) : [];
-  if (page.hasAccessKey) {
-    page.becomeVisitor();
-    const q = answer?.q ?? request.q;
-    const notices = [...(q === request.q ? [] : [page.t("report.namesLeftOut")]), ...warnings.map(({ text }) => text)];
-    return page.render("reports/shared", { ...shown, kind, q, notices });
-  }
+  if (page.hasAccessKey) return showShared(display, request);
+  const place = { path: `/reports/${kind}`, kept: { ...settings, ...savingKept(page) } };
+  const settle = kind === "burndown" ? movingPicker(display, place, asked) : undefined;
+  if (await followFilterBar(display, place, question, settle)) return;
 
+  const [report, opened] = await Promise.all([
+    unlessMistaken(page, () => answerTo(display, request)),
+    findOpened(page),
+  ]);
+  const picked = report && pickedIn(report, request);
+  const conditions = report && isOverTime(kind) ? conditionsOf(display, question) : undefined;
   if (picked?.product) request.milestone = joinMilestone(picked.product, picked.milestone);
   // Nobody has chosen the milestone that the page starts with.
-  const onward = conditions && picked && settings.milestone ? { q: textOf(withPicked(conditions, picked)) } : question;
-  const [path, csvPath, savePath] = ["", "/csv", "/save"].map((ending) => reportPath(request, ending));
+  const isPicked = conditions && picked && settings.milestone;
+  const onward = isPicked ? { q: rewritten(question.q, withPicked(conditions, picked)) } : question;
+  const [path, csvPath] = ["", "/csv"].map((ending) => reportPath(request, ending));
+  const savePath = opened ? savedReportPath({ id: opened.id, report: request }, "/save") : reportPath(request, "/save");
+  const { from, to, interval } = settings;
   await page.render("reports/report", {
-    ...shown,
+    ...viewOf(report),
     request,
     inputs: inputsByKind[kind],
     fields: fieldsToCountBy(display),
@@ -108,12 +140,9 @@ export async function showReport(page: Page): Promise<void> {
     paths: { path, csvPath, savePath },
     search: searchForm(display, place, question),
     tabQuery: parametersOf(onward),
-    warnings,
-    saving: {
-      name: page.query("name") ?? "",
-      schedule: page.query("schedule") ?? null,
-      replace: page.query("replace") === "true",
-    },
+    tabRange: { from, to, interval },
+    warnings: conditions ? warningsOf(display, place, question, "report", picked) : [],
+    saving: { ...savingOf(page, opened), namesLeftOut: opened?.namesLeftOut ?? false },
   });
 }
 

@@ -7,16 +7,17 @@ import { Display } from "../fields/display.ts";
 import { sendFramed } from "../mail/send-framed.ts";
 import type { Page } from "../pages/page.ts";
 import { get, type PageRoute } from "../pages/page-router.ts";
-import { type Conditions, textOf } from "../question/conditions.ts";
+import type { Conditions } from "../question/conditions.ts";
 import { type Asker, conditionsOf, contextOf, readQuestion, withoutAssumption } from "../question/question.ts";
 import { hrefAt, unlessMistaken } from "../question/search-form.ts";
 import type { Query } from "../visits/addresses.ts";
 import { sendDownload } from "../visits/send-download.ts";
 import { type NotesRequest, readNotesRequest } from "./notes-request.ts";
-import { withPicked } from "./picked.ts";
+import { rewritten, withPicked } from "./picked.ts";
 import { warningsOf } from "./warnings.ts";
 
 const PREVIEW_CHARACTERS = 200_000;
+const MOST_OTHER_MILESTONES = 200;
 
 /** What an address holds of a request besides its query. The rest follows from those and from the reader. */
 function keptOf({ product, milestone, template, sort, restricted }: NotesRequest): Query {
@@ -66,6 +67,24 @@ function sortKeysFor(asker: Asker, product: Product | undefined): ViewData[] {
   }));
 }
 
+/**
+ * The names that only other products have, so that a product and its milestone can be chosen in one go. A milestone is
+ * sent by its name alone: with a product that lacks it, the answer says so. Too many would bury the product's own.
+ */
+function otherMilestones({ page, catalog }: Asker, products: Product[], shown: Product | undefined): ViewData[] {
+  const own = new Set(catalog.optionsOf("milestone", shown?.id ?? "none").map(({ name }) => nameKey(name)));
+  const holders = new Map<string, string[]>();
+  for (const product of products) {
+    const lacking = catalog.usableOptions("milestone", product.id).filter(({ name }) => !own.has(nameKey(name)));
+    for (const { name } of lacking) holders.set(name, [...(holders.get(name) ?? []), product.name]);
+  }
+  if (holders.size > MOST_OTHER_MILESTONES) return [];
+  return Array.from(holders, ([name, of]) => ({
+    value: name,
+    text: page.t("relnotes.milestoneElsewhere", { name, of: of.join(", ") }),
+  }));
+}
+
 /** In words, what holds although no input says so: which state the bugs are in, and their order. */
 function summaryOf(asker: Asker, request: NotesRequest, chosenKeys: string[], { sort }: Conditions): string {
   const { page } = asker;
@@ -83,7 +102,7 @@ function queryForTabs(asker: Asker, request: NotesRequest): string {
   // Until the form has been sent, nobody has chosen the product that it starts with.
   if (asker.page.query("product") === undefined) return withoutAssumption(asker, readQuestion(asker)).q;
   const conditions = conditionsOf(asker, request);
-  return conditions ? textOf(withPicked(conditions, request)) : request.q;
+  return conditions ? rewritten(request.q, withPicked(conditions, request)) : request.q;
 }
 
 async function showNotes(page: Page): Promise<void> {
@@ -91,7 +110,7 @@ async function showNotes(page: Page): Promise<void> {
   const { catalog } = display;
   const products = visibleProducts(page.caller, catalog);
   if (products.length === 0) page.requireSignIn();
-  const asked = readNotesRequest(display);
+  const asked = await readNotesRequest(display);
   const product = products.find((each) => each === catalog.findProduct(asked.product));
   const [milestone] = product ? catalog.findOptions("milestone", asked.milestone, product.id) : [];
   const request = { ...asked, product: product?.key ?? asked.product, milestone: milestone?.name ?? asked.milestone };
@@ -106,11 +125,12 @@ async function showNotes(page: Page): Promise<void> {
     products: products.map(({ key, name }) => ({ value: key, text: name })),
     templates: templates.items.map(({ name }) => name),
     milestones: catalog.optionsOf("milestone", product?.id ?? "none").map(({ name }) => name),
+    otherMilestones: otherMilestones(display, products, product),
     sortKeys: sortKeysFor(display, product),
     preview,
     summary: conditions ? summaryOf(display, request, keys, conditions) : null,
     warnings: conditions
-      ? warningsOf(page, { path: "/reports", kept: keptOf(request) }, conditions, "notes", request)
+      ? warningsOf(display, { path: "/reports", kept: keptOf(request) }, request, "notes", request)
       : [],
     tabQuery: { q: queryForTabs(display, request) },
     canRebuild: page.caller.administrator,
@@ -119,14 +139,14 @@ async function showNotes(page: Page): Promise<void> {
 
 /** After a mistake, such as a milestone that the product lacks, the form comes back with all that was chosen. */
 async function sendNotes(page: Page): Promise<void> {
-  const request = readNotesRequest(await Display.of(page));
+  const request = await readNotesRequest(await Display.of(page));
   const download = () => page.download(ops.getReleaseNotes, request);
   const notes = page.hasAccessKey ? await download() : await unlessMistaken(page, download);
   await (notes ? sendDownload(page.response, notes, { save: true }) : showNotes(page));
 }
 
 async function sendPreview(page: Page): Promise<void> {
-  const { body } = await page.download(ops.getReleaseNotes, readNotesRequest(await Display.of(page)));
+  const { body } = await page.download(ops.getReleaseNotes, await readNotesRequest(await Display.of(page)));
   sendFramed(page.response, (await readStart(body)).text);
 }
 

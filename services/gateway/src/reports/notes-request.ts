@@ -1,11 +1,11 @@
 // Which release notes a page's address asks for. The preview and the download both read it here.
-import { visibleProducts } from "@lacewing/access";
 import type { ops, RequestOf } from "@lacewing/contracts";
 import { type QueryContext, type QueryNode, termOf } from "@lacewing/query";
 import { withChoices } from "../question/choosing.ts";
-import { choiceOf, chosenFor, chosenProducts, isAbsence, OPENNESS, rootOf, textOf } from "../question/conditions.ts";
+import { choiceOf, chosenFor, chosenProducts, isAbsence, OPENNESS, rootOf } from "../question/conditions.ts";
 import { type Asker, conditionsOf, readQuestion, withoutAssumption } from "../question/question.ts";
-import { takeMilestone } from "./picked.ts";
+import { asksForAll, rewritten, takeMilestone } from "./picked.ts";
+import { usualProduct } from "./usual-picks.ts";
 
 export type NotesRequest = RequestOf<typeof ops.getReleaseNotes>;
 
@@ -26,30 +26,28 @@ function namesState(context: QueryContext, node: QueryNode): boolean {
 
 function narrowsFixedBugs(asker: Asker, q: string): boolean {
   const conditions = conditionsOf(asker, { q });
-  // As in Bugzilla, a leading ALL means bugs in every state.
-  return !/^\s*ALL(?:\s|$)/.test(q) && !(conditions && namesState(conditions.context, rootOf(conditions.parts)));
+  return !asksForAll(q) && !(conditions && namesState(conditions.context, rootOf(conditions.parts)));
 }
 
 type Subject = Pick<NotesRequest, "product" | "milestone" | "q">;
 
 /** Notes that are opened from a list or a report are of its product and milestone, which the selects then stand for. */
-function subjectOfQuery(asker: Asker, q: string): Subject {
-  const usual = { product: visibleProducts(asker.page.caller, asker.catalog)[0]?.key ?? "", milestone: "", q };
+async function subjectOfQuery(asker: Asker, q: string): Promise<Subject> {
   const conditions = conditionsOf(asker, { q });
-  const [product] = conditions ? chosenProducts(conditions) : [];
-  if (!conditions || !product) return usual;
-  if (chosenFor(conditions, "product:").length > 1) return { ...usual, product: product.key };
+  const isOfOne = conditions && chosenFor(conditions, "product:").length === 1;
+  const [named] = isOfOne ? chosenProducts(conditions) : [];
+  if (!conditions || !named) return { product: (await usualProduct(asker, conditions))?.key ?? "", milestone: "", q };
   const rest = withChoices(conditions, "product:", []);
   const taken = takeMilestone(rest);
-  return { product: product.key, milestone: taken?.name ?? "", q: textOf(taken?.rest ?? rest) };
+  return { product: named.key, milestone: taken?.name ?? "", q: rewritten(q, taken?.rest ?? rest) };
 }
 
-export function readNotesRequest(asker: Asker): NotesRequest {
+export async function readNotesRequest(asker: Asker): Promise<NotesRequest> {
   const { page } = asker;
   const { q } = withoutAssumption(asker, readQuestion(asker));
   const product = page.query("product");
   const milestone = page.query("milestone") ?? "";
-  const subject = product === undefined ? subjectOfQuery(asker, q) : { product, milestone, q };
+  const subject = product === undefined ? await subjectOfQuery(asker, q) : { product, milestone, q };
   const keys = [page.request.query.sort ?? []].flat().filter((key) => typeof key === "string");
   return {
     ...subject,

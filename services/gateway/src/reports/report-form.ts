@@ -5,6 +5,7 @@ import type { Page } from "../pages/page.ts";
 import { type PageRoute, post } from "../pages/page-router.ts";
 import { parametersOf } from "../question/question.ts";
 import { getReport, sendCsv, showReport } from "./chart-pages.ts";
+import { afterPicking } from "./milestone-picker.ts";
 import { type AskedReport, readReport, requestOf } from "./report-request.ts";
 
 /** "Weekly (2)", or the next number that is free. */
@@ -21,12 +22,14 @@ async function save(page: Page, report: ReportRequest): Promise<void> {
   const name = form.text("name").trim();
   const schedule = form.optional("schedule") ?? null;
   const { items } = await page.call(ops.listSavedReports, {});
+  // The API can give several reports one name.
+  const openedFirst = [...items.filter(({ id }) => id === page.query("saved")), ...items];
   const named = (wanted: string): (typeof items)[number] | undefined =>
-    items.find((each) => nameKey(each.name) === nameKey(wanted));
+    openedFirst.find((each) => nameKey(each.name) === nameKey(wanted));
   const namesake = named(name);
   if (namesake && form.has("replace")) {
     await page.call(ops.updateSavedReport, { id: namesake.id, name, schedule, report });
-    return page.redirect("/reports/saved", { done: "saved" });
+    return page.redirect("/reports/saved", { done: namesake.schedule && !schedule ? "savedUnscheduled" : "saved" });
   }
   const ownName = namesake ? numbered(name, (each) => named(each) !== undefined) : name;
   await page.call(ops.createSavedReport, { name: ownName, schedule, report });
@@ -34,8 +37,16 @@ async function save(page: Page, report: ReportRequest): Promise<void> {
 }
 
 function show(page: Page, { kind, question, settings }: AskedReport): void {
-  const saving = ["name", "schedule", "replace"].map((name) => [name, page.form.optional(name)]);
-  page.redirect(`/reports/${kind}`, { ...parametersOf(question), ...settings, ...Object.fromEntries(saving) });
+  const { form } = page;
+  const saved = page.query("saved");
+  const saving = {
+    saved,
+    // Without one, the page would have the saved report's name again.
+    name: saved ? form.text("name") : form.optional("name"),
+    schedule: form.optional("schedule"),
+    replace: form.optional("replace"),
+  };
+  page.redirect(`/reports/${kind}`, { ...parametersOf(question), ...settings, ...saving });
 }
 
 async function share(page: Page, request: ReportRequest): Promise<void> {
@@ -46,12 +57,13 @@ async function share(page: Page, request: ReportRequest): Promise<void> {
 
 async function submit(page: Page): Promise<void> {
   const { form } = page;
-  const asked = readReport(await Display.of(page));
+  const display = await Display.of(page);
+  const asked = readReport(display);
   const pressed = form.text("action");
-  // A browser does not tell in which input Enter was pressed.
-  const action = pressed === "enter" && !form.optional("name") ? "show" : pressed;
+  // A browser does not tell in which input Enter was pressed, so Enter never replaces a report.
+  const action = pressed === "enter" && (!form.optional("name") || form.has("replace")) ? "show" : pressed;
   page.isOnlyAsking = ["show", "csv", "share"].includes(action);
-  if (action === "show") return show(page, asked);
+  if (action === "show") return show(page, afterPicking(display, asked));
   if (action === "csv") return sendCsv(page);
   if (action === "share") return share(page, requestOf(asked));
   return save(page, requestOf(asked));

@@ -1,4 +1,4 @@
-import { ops, reportPath } from "@lacewing/contracts";
+import { ops, savedReportPath, searchToShow } from "@lacewing/contracts";
 import { confirmed, type Question } from "../pages/confirm.ts";
 import { drawnWith, ownChanges } from "../pages/own-changes.ts";
 import type { Page } from "../pages/page.ts";
@@ -12,7 +12,8 @@ async function showSaved(page: Page): Promise<void> {
   await page.render("reports/saved", {
     reports: items.map((saved) => ({
       ...saved,
-      href: page.url(reportPath(saved.report)),
+      href: page.url(savedReportPath(saved)),
+      search: searchToShow(saved.report.q, saved.namesLeftOut),
       carried: drawnWith(page, { name: saved.name, schedule: saved.schedule }, saved.id),
     })),
   });

@@ -1,24 +1,12 @@
 // A report over time and release notes are about closed bugs, and some have controls of their own for the product and
 // the milestone. A search that works against that is run as it stands, and the page says what it does.
-import { type Field, nameKey } from "@lacewing/contracts";
-import { findVisibleOptions, possibleStatuses, type QueryNode } from "@lacewing/query";
+import { possibleStatuses, type QueryNode } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
-import type { Page } from "../pages/page.ts";
 import { withoutParts } from "../question/choosing.ts";
-import {
-  type Choice,
-  type Conditions,
-  chosenValue,
-  findVisibleProduct,
-  isAbsence,
-  isSetting,
-  nodeOf,
-  rootOf,
-  textOf,
-} from "../question/conditions.ts";
-import type { Question } from "../question/question.ts";
+import { type Conditions, nodeOf, rootOf, textOf } from "../question/conditions.ts";
+import { type Asker, getConditions, type Question } from "../question/question.ts";
 import { hrefAt, type Place } from "../question/search-form.ts";
-import type { Picked } from "./picked.ts";
+import { type Picked, partsAgainst, rewritten } from "./picked.ts";
 
 /** If the query finds none but open bugs: the question without the conditions that see to that. */
 function withClosedBugs(conditions: Conditions): Question | undefined {
@@ -32,19 +20,9 @@ function withClosedBugs(conditions: Conditions): Question | undefined {
 }
 
 /** If the query rules out what is picked: the question without the conditions that do. */
-function withoutContradictions(conditions: Conditions, { product, milestone }: Picked): Question | undefined {
-  const { context } = conditions;
-  function isMilestone(choice: Choice): boolean {
-    const options = findVisibleOptions(context, choice.field as Field, chosenValue(choice));
-    return options.some(({ name }) => nameKey(name) === nameKey(milestone));
-  }
-  const isProduct = (choice: Choice): boolean => findVisibleProduct(context, chosenValue(choice))?.key === product;
-  const contradicting = conditions.parts.filter(isSetting).filter(({ topic, choices }) => {
-    const named = choices.filter((choice) => !isAbsence(choice));
-    if (topic === "product:") return product !== "" && !named.some(isProduct);
-    return topic === "milestone:" && milestone !== "" && !named.some(isMilestone);
-  });
-  return contradicting.length > 0 ? { q: textOf(withoutParts(conditions, contradicting)) } : undefined;
+export function withoutContradictions(q: string, conditions: Conditions, picked: Picked): Question | undefined {
+  const against = partsAgainst(conditions, picked);
+  return against.length > 0 ? { q: rewritten(q, withoutParts(conditions, against)) } : undefined;
 }
 
 /** The messages that say what is wrong, and what the link does about it. */
@@ -54,19 +32,21 @@ const MESSAGES = {
   contradiction: { text: "report.contradiction", action: "report.withoutContradiction" },
 };
 
-/** The view data of `reports/warnings`. `picked` is what the page's own controls hold. */
+/** The view data of `reports/warnings`. The query must be readable. `picked` is what the page's own controls hold. */
 export function warningsOf(
-  page: Page,
+  asker: Asker,
   place: Place,
-  conditions: Conditions,
+  { q }: Question,
   about: "report" | "notes",
   picked: Picked | undefined,
 ): ViewData[] {
+  const { page } = asker;
+  const conditions = getConditions(asker, { q });
   const remedies = [
     { ...MESSAGES[about], question: withClosedBugs(conditions) },
     {
       ...MESSAGES.contradiction,
-      question: picked && withoutContradictions(conditions, picked),
+      question: picked && withoutContradictions(q, conditions, picked),
     },
   ];
   return remedies.flatMap(({ text, action, question }) =>

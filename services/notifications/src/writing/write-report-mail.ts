@@ -1,4 +1,4 @@
-import { gridOf, isProblem, ops, reportPath } from "@lacewing/contracts";
+import { gridOf, isProblem, ops, savedReportPath, searchToShow } from "@lacewing/contracts";
 import { csvOf } from "@lacewing/templating";
 import type { Sources } from "../needs.ts";
 import type { Delivery } from "../queue/delivery-model.ts";
@@ -24,13 +24,20 @@ export async function writeReportMail(sources: Sources, delivery: Delivery): Pro
     recipient && (await unlessHidden(client.call(ops.getSavedReport, { id: delivery.report ?? "" }, recipient.token)));
   if (!recipient || !saved) return undefined;
 
-  const values = { reportName: saved.name, reportLink: sources.settings.baseUrl + reportPath(saved.report) };
+  const values = { reportName: saved.name, reportLink: sources.settings.baseUrl + savedReportPath(saved) };
+  const words = sources.templates.wordsFor(recipient.language);
+  const q = searchToShow(saved.report.q, saved.namesLeftOut);
+  const aboutSearch = [
+    ...(q ? [words.t("report.searchIs", { q })] : []),
+    ...(saved.namesLeftOut ? [words.t("report.ownNamesLeftOut")] : []),
+  ];
   try {
     const report = await client.call(ops.getReport, saved.report, recipient.token);
     const rows = gridOf(report);
-    const warning = report.incomplete ? [sources.templates.wordsFor(recipient.language).t("report.incomplete")] : [];
+    const warning = report.incomplete ? [words.t("report.incomplete")] : [];
     const numbers = asText(rows.length > MOST_LINES ? [...rows.slice(0, MOST_LINES), ["…"]] : rows);
-    const table = [...warning, ...(report.caption ? [report.caption] : []), numbers].join("\n\n");
+    const caption = report.caption ? [report.caption] : [];
+    const table = [...aboutSearch, ...(report.warnings ?? []), ...warning, ...caption, numbers].join("\n\n");
     const csv = csvOf([...rows, ...warning.map((text) => [text])]);
     const attachments = [
       { filename: `${report.kind}.csv`, contentType: "text/csv; charset=utf-8", content: Buffer.from(csv) },
@@ -40,7 +47,7 @@ export async function writeReportMail(sources: Sources, delivery: Delivery): Pro
     if (!isProblem(error, 400, 404)) throw error;
     return writeNotice(sources, delivery, recipient, {
       ...values,
-      table: sources.templates.wordsFor(recipient.language).describe(error),
+      table: [...aboutSearch, words.describe(error)].join("\n\n"),
     });
   }
 }

@@ -4,7 +4,7 @@ import type { QueryNode } from "@lacewing/query";
 import { dayOf, readPeriod, termOf } from "@lacewing/query";
 import type { Table } from "./count-bugs.ts";
 import { type Milestone, productLimitsOf, readMilestone } from "./milestones.ts";
-import { openOverTime, type TimedSelection } from "./over-time.ts";
+import { openOverTime, type Peak, peakOf, type TimedSelection } from "./over-time.ts";
 import { daysBetween, describePeriods, type Period, periodsOf } from "./periods.ts";
 import type { Selection } from "./selection.ts";
 
@@ -34,20 +34,18 @@ function periodsFor(context: Context, request: ReportRequest, filings: string[],
 }
 
 /** The straight way from the most that were open down to none on the date. Undefined if the date is not after that. */
-function idealOf(periods: Period[], open: ReportCell[], due: string | null | undefined): ReportCell[] | undefined {
-  const most = Math.max(...open.map(({ value }) => value ?? 0));
-  const peak = periods[open.findIndex(({ value }) => value === most)]?.last;
-  if (!due || !peak || due <= peak) return undefined;
+function idealOf(periods: Period[], peak: Peak | undefined, due: string): ReportCell[] | undefined {
+  if (!peak || due <= peak.day) return undefined;
   return periods.map(({ last }) => {
-    const tenths = (10 * most * Math.max(0, daysBetween(last, due))) / daysBetween(peak, due);
-    return { value: last < peak ? null : Math.round(tenths) / 10, q: null };
+    const tenths = (10 * peak.open * Math.max(0, daysBetween(last, due))) / daysBetween(peak.day, due);
+    return { value: last < peak.day ? null : Math.round(tenths) / 10, q: null };
   });
 }
 
 async function columnsOf(selection: TimedSelection, periods: Period[], due?: string | null): Promise<Column[]> {
   const { words } = selection.context;
   const open = (await openOverTime(selection, periods)).rows.flatMap(({ cells }) => cells);
-  const ideal = idealOf(periods, open, due);
+  const ideal = due ? idealOf(periods, await peakOf(selection), due) : undefined;
   return [
     { label: words.t("filter.open"), cells: open },
     ...(ideal ? [{ label: words.t("report.ideal"), cells: ideal }] : []),

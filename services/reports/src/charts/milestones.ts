@@ -1,5 +1,5 @@
 import { canSeeProduct } from "@lacewing/access";
-import { type Field, nameKey, type Option, type Product, splitMilestone } from "@lacewing/contracts";
+import { type Field, invalid, nameKey, type Option, type Product, splitMilestone } from "@lacewing/contracts";
 import { conjunctsOf, findVisibleOptions, type QueryContext, type QueryNode } from "@lacewing/query";
 
 export interface Milestone {
@@ -32,15 +32,20 @@ export interface AskedMilestone {
   candidates: Milestone[];
 }
 
-/** Reads `1.0` or `WEB/1.0`. A milestone whose own name looks like the second comes first. */
+/**
+ * Reads `1.0` or `WEB/1.0`. A product's exact key with one of its milestones is always that one, since the pages write
+ * it so. Otherwise a milestone whose own name looks like the second form comes first.
+ */
 export function readMilestone(context: QueryContext, root: QueryNode, text: string): AskedMilestone {
   const named = milestonesNamed(context, text);
-  const parts = named.length === 0 ? splitMilestone(text) : undefined;
+  const parts = splitMilestone(text);
   const product = parts && context.catalog.findProduct(parts.product);
   if (parts && canSeeProduct(context.caller, product)) {
     const candidates = milestonesNamed(context, parts.name).filter((each) => each.product === product);
-    return { name: parts.name, product, candidates };
+    const isExact = parts.product === product?.key && candidates.length > 0;
+    if (isExact || named.length === 0) return { name: parts.name, product, candidates };
   }
+  if (named.length === 0) throw invalid("noSuchMilestone", { field: "milestone", value: text });
 
   const limits = productLimitsOf(context, root);
   const allowed = named.filter((each) => limits.every((ids) => ids.includes(each.product.id)));

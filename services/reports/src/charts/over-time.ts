@@ -1,5 +1,5 @@
 import type { QueryNode } from "@lacewing/query";
-import { termOf } from "@lacewing/query";
+import { dayOf, termOf } from "@lacewing/query";
 import type { Table } from "./count-bugs.ts";
 import type { Period } from "./periods.ts";
 import { describePeriods } from "./periods.ts";
@@ -16,6 +16,11 @@ const within = (name: string, { first, last }: Period): QueryNode[] => [
   termOf(name, last, "<="),
 ];
 
+/** What each of a bug's times does to the number of open bugs. */
+const SIGNS = Object.entries({ createdAt: 1, closedAt: -1, "reopenings.closedAt": -1, "reopenings.reopenedAt": 1 });
+
+const unwinding = (path: string): object[] => (path.includes(".") ? [{ $unwind: "$reopenings" }] : []);
+
 /** How many times at a path fall before the first period, and then in each. */
 async function countTimes(
   selection: TimedSelection,
@@ -25,7 +30,7 @@ async function countTimes(
 ): Promise<number[]> {
   const boundaries = ["", ...periods.slice(0, 1).map(({ start }) => start), ...periods.map(({ end }) => end)];
   const rows = await selection.aggregate<{ _id: string; count: number }>([
-    ...(path.includes(".") ? [{ $unwind: "$reopenings" }] : []),
+    ...unwinding(path),
     { $match: { [path]: { $lt: boundaries.at(-1) } } },
     { $bucket: { groupBy: time, boundaries, default: null } },
   ]);
@@ -68,9 +73,8 @@ export async function openedAndClosed(selection: TimedSelection, periods: Period
 export async function openOverTime(selection: TimedSelection, periods: Period[]): Promise<Table> {
   const { context } = selection;
   const { words } = context;
-  const signs = Object.entries({ createdAt: 1, closedAt: -1, "reopenings.closedAt": -1, "reopenings.reopenedAt": 1 });
   const moves = await Promise.all(
-    signs.map(async ([path, sign]) => {
+    SIGNS.map(async ([path, sign]) => {
       const counts = await countTimes(selection, periods, path, notBeforeFiling(path));
       return counts.map((count) => count * sign);
     }),
@@ -88,6 +92,40 @@ export async function openOverTime(selection: TimedSelection, periods: Period[])
     rows,
     totals: noTotals,
   };
+}
+
+export interface Peak {
+  day: string;
+  open: number;
+}
+
+/** The first day so far that ended with the most bugs open. Undefined if none ended with any. */
+export async function peakOf(selection: TimedSelection): Promise<Peak | undefined> {
+  const { now, caller } = selection.context;
+  const moves = new Map<string, number>();
+  async function addMoves(path: string, sign: number): Promise<void> {
+    // Every zone's days begin on a quarter of an hour. MongoDB may not know the zone's name.
+    const quarter = { $dateTrunc: { date: { $toDate: notBeforeFiling(path) }, unit: "minute", binSize: 15 } };
+    const rows = await selection.aggregate<{ _id: Date; count: number }>([
+      ...unwinding(path),
+      { $match: { [path]: { $type: "string" } } },
+      { $group: { _id: quarter, count: { $sum: 1 } } },
+    ]);
+    for (const { _id, count } of rows) {
+      const day = dayOf(_id.getTime(), caller.timeZone);
+      moves.set(day, (moves.get(day) ?? 0) + sign * count);
+    }
+  }
+  await Promise.all(SIGNS.map(([path, sign]) => addMoves(path, sign)));
+
+  const today = dayOf(now.getTime(), caller.timeZone);
+  let peak: Peak | undefined;
+  let open = 0;
+  for (const day of [...moves.keys()].filter((each) => each <= today).sort()) {
+    open += moves.get(day) ?? 0;
+    if (open > (peak?.open ?? 0)) peak = { day, open };
+  }
+  return peak;
 }
 
 const inDays = (ms: number | undefined): number | null =>

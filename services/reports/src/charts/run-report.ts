@@ -15,6 +15,7 @@ import { openedAndClosed, openOverTime, timeToResolve } from "./over-time.ts";
 import { periodsOf } from "./periods.ts";
 import type { Selection } from "./selection.ts";
 import { select } from "./selection.ts";
+import { warningsOf } from "./warnings.ts";
 
 async function tableOf(
   context: Selection["context"],
@@ -55,7 +56,9 @@ export async function runReport(
     return selection;
   }
   const table = await tableOf(context, root, among, request);
-  return { kind: request.kind, title: reader.words.t(`report.kind.${request.kind}`), ...table, incomplete };
+  const report = { kind: request.kind, title: reader.words.t(`report.kind.${request.kind}`), ...table, incomplete };
+  const warnings = warningsOf(context, root, report);
+  return { ...report, ...(warnings.length > 0 && { warnings }) };
 }
 
 export const reportHandlers: Handler<Needs>[] = [

@@ -1,13 +1,22 @@
-import { type Field, joinMilestone, type Product, type ReportRequest, splitMilestone } from "@lacewing/contracts";
+import {
+  type Field,
+  joinMilestone,
+  type Option,
+  type Product,
+  type ReportRequest,
+  splitMilestone,
+} from "@lacewing/contracts";
 import { idsNamedIn, type Names, NamesSince, withCurrentNames } from "@lacewing/query";
 import type { StoredReport } from "./schedule.ts";
 
-/** The product and name of a milestone that was saved with its product. */
+/** The product and name of a milestone that was saved with its product. It is read as `readMilestone` does. */
 function partsOf(since: NamesSince, field: Field, milestone: string): { product: Product; name: string } | undefined {
-  const isOwnName = since.options(field, milestone) || since.optionsNamed(field, milestone).length > 0;
-  const parts = isOwnName ? undefined : splitMilestone(milestone);
+  const parts = splitMilestone(milestone);
   const product = parts && since.names.catalog.findProduct(since.product(parts.product));
-  return parts && product && since.seesProduct(product.id) ? { product, name: parts.name } : undefined;
+  if (!parts || !product || !since.seesProduct(product.id)) return undefined;
+  const meantBy = (name: string): Option[] => since.options(field, name) ?? since.optionsNamed(field, name);
+  const isExact = parts.product === product.key && meantBy(parts.name).some((each) => each.product === product.id);
+  return isExact || meantBy(milestone).length === 0 ? { product, name: parts.name } : undefined;
 }
 
 function milestoneSince(since: NamesSince, q: string, milestone: string): string {

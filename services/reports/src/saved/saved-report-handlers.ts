@@ -21,7 +21,7 @@ function present(names: Required<Names>, stored: StoredReport): SavedReport {
   const report = asOfToday(names, stored);
   // It goes on working for the rest when its owner has lost sight of one of its products.
   const q = withoutHiddenNames(names, report.q, { isAuthor: true });
-  return { id, name, report: { ...report, q }, schedule, nextAt };
+  return { id, name, report: { ...report, q }, schedule, nextAt, ...(q !== report.q && { namesLeftOut: true }) };
 }
 
 async function getOwn(db: Database, caller: Caller, id: string): Promise<StoredReport> {

@@ -4,7 +4,7 @@ import type { Cached, Repeating, Runtime } from "@lacewing/service";
 import { type Database, defineModel, repeat } from "@lacewing/service";
 import { Cron } from "croner";
 
-export interface StoredReport extends Omit<SavedReport, "id"> {
+export interface StoredReport extends Omit<SavedReport, "id" | "namesLeftOut"> {
   _id: string;
   owner: string;
   /** That in which `nextAt` was worked out. It follows the owner's. */
