@@ -114,6 +114,14 @@ test("Back ticks the same bugs, though rows above them have gone", async () => {
   ]);
 });
 
+test("ticks outlast a look at a bug", async () => {
+  await page.goto(site.url + LIST);
+  await page.check("[name=bug][value=WEB-6]");
+  await openFromList("WEB-7");
+  await loading(() => page.keyboard.press("u"));
+  expect(await page.isChecked("[name=bug][value=WEB-6]")).toBe(true);
+});
+
 test("the way back outlasts a move to another product, a linked bug and a live update", async () => {
   await ok(manager.patch("/bugs/WEB-15", { dependsOn: ["WEB-60"] }));
   await page.goto(site.url + LIST);

@@ -3,7 +3,7 @@ import { formIn } from "../tracker/forms.ts";
 import { ok, startTracker } from "../tracker/tracker.ts";
 import { findAll, openPage, readPage } from "./reading-pages.ts";
 
-const BOARD_FORM = "/bugs/board\\?q=";
+const BOARD_FORM = '/bugs/board\\?q=[^"]*';
 
 let admin, developer, file;
 
@@ -95,6 +95,17 @@ test("the comment can still be added when the card has gone where the move canno
   expect(formIn(refused.body, BOARD_FORM).comment).toBe("I had a fix");
   expect(refused.text).toContain("Only add the comment");
   expect(refused.text).not.toContain("Comment and move");
-  await sendComment(refused, { comment: "I had a fix", onlyComment: "true" });
+  await send(refused, formIn(refused.body, BOARD_FORM));
   expect(await ok(admin.get(`/bugs/${key}`))).toMatchObject({ status: "VERIFIED", commentCount: 2 });
+});
+
+test("every card that left the search stays in sight, as does one that someone else moved first", async () => {
+  const keys = [(await file(developer)).key, (await file(developer)).key, await inProgress("Taken")];
+  let board = await openPage(developer, "/bugs/board?q=is:open");
+  await ok(admin.patch(`/bugs/${keys[2]}`, { status: "RESOLVED", comment: "Mine" }));
+  for (const key of keys.slice(0, 2)) board = await drop(board, key, "RESOLVED");
+  expect(board.columns.RESOLVED.keys).toEqual([keys[1], keys[0]]);
+  const refused = await send(board, { move: `${keys[2]} 1 CONFIRMED` });
+  expect(refused.problem).toContain("meanwhile");
+  expect(refused.columns.RESOLVED.keys).toEqual([keys[1], keys[0], keys[2]]);
 });

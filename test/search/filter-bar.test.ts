@@ -199,7 +199,11 @@ test.each([
   ["is:open -is:open", "-is:open"],
   ["is:open has:duplicateOf", "has:duplicateOf"],
   ["is:open -status:CONFIRMED", "is:open -status:CONFIRMED"],
-  ["is:open status was RESOLVED", "is:open status was RESOLVED"],
+  ["is:open status was CONFIRMED", "is:open status was CONFIRMED"],
+  ["is:open resolution was FIXED", "resolution was FIXED"],
+  ["is:open openon:2026-01", "openon:2026-01"],
+  ["is:open id:3,4", "id:3,4"],
+  ["is:open id>3", "is:open id>3"],
   ["is:open kumquat OR quince sort:id", "is:open (kumquat OR quince) sort:id"],
   ["is:open status:RESOLVED OR P1", "(status:RESOLVED OR priority:P1)"],
   ["is:open P1 OR is:closed P2", "is:open P1 OR is:closed P2"],
@@ -240,4 +244,41 @@ test("a value is one choice under all its names, and two conditions on a field s
   expect(page.filters.chosen).toEqual({ Keywords: ["freeze"] });
   expect((await page.click("Keywords", "crash")).q).toBe("keywords:HANG,crash keywords:slow");
   expect((await page.click("Keywords", "freeze")).q).toBe("keywords:slow");
+});
+
+test.each([
+  [
+    "is:open assignee:me OR is:open reporter:sam",
+    "Status",
+    "RESOLVED",
+    "(assignee:me OR reporter:sam) status:RESOLVED",
+  ],
+  ["status:CONFIRMED P1 OR status:IN_PROGRESS P2", "Status", "RESOLVED", "priority:P1,P2 status:RESOLVED"],
+  ["-(is:closed OR kumquat)", "Status", "RESOLVED", "-kumquat status:RESOLVED"],
+  ["-priority:P1 kumquat", "Priority", "P1", "kumquat priority:P1"],
+  ["-keywords:crash,slow", "Keywords", "slow", "-keywords:crash keywords:slow"],
+  ["-product:WEB", "Product", "Web shop", "product:WEB"],
+  ["has:assignee", "Assignee", "Nobody", "no:assignee"],
+  ["-assignee:sam", "Assignee", "Me", "assignee:me"],
+  ["priority<=P2", "Priority", "P4", "priority:P4"],
+  ["priority<=P2", "Priority", "P1", "priority<=P2 priority:P1"],
+  ["updated<2020", "Updated", "Last 7 days", "updated>-7d"],
+  ["updated<tomorrow", "Updated", "Last 7 days", "updated<tomorrow updated>-7d"],
+  ["product:APP -phone:old", "Phone", "old", "product:APP phone:old"],
+  ["product:APP has:phone", "Product", "Web shop", "product:APP,WEB has:phone"],
+  [
+    "product:APP,WEB -phone:old (component:Login OR P1) sort:phone,id",
+    "Product",
+    "App",
+    "product:WEB priority:P1 sort:id",
+  ],
+  ["product:APP,WEB component was Login has:milestone", "Product", "App", "product:WEB has:milestone"],
+])("on %s, choosing %s: %s takes out no more than what it contradicts", async (q, label, text, asked) => {
+  const page = await openPage(developer, `/bugs?${new URLSearchParams({ q })}`);
+  expect((await page.click(label, text)).q).toBe(asked);
+});
+
+test("Closed keeps the rest of each branch", async () => {
+  const page = await openPage(developer, "/bugs?q=is:open kumquat OR is:open P1");
+  expect((await page.follow("Closed")).q).toBe("(kumquat OR priority:P1) is:closed");
 });

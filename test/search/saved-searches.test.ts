@@ -99,12 +99,33 @@ test("an author who has lost a product can run their search, and renaming it kee
   expect(await read(admin, search)).toMatchObject({ name: "Renamed", q: "product:WEB,SKUNK" });
 });
 
-test("a typed list of values with an unknown one is a mistake, and leads to the search without it", async () => {
-  for (const q of ["product:WEB,SKUNK", "product:NOSUCH,WEB"]) {
-    const list = await openPage(developer, `/bugs?q=${q}`);
-    expect(list.status).toBe(400);
-    expect((await list.follow("product:WEB")).keys).toEqual(["WEB-2", "WEB-1"]);
+test("an address that names a hidden product among others gives the rest, and is told of like any unknown one", async () => {
+  for (const path of ["/bugs", "/bugs/board"]) {
+    const pageFor = (name) => openPage(developer, `${path}?q=product:WEB,${name} component:General,${name}works`);
+    const hidden = await pageFor("SKUNK");
+    expect(hidden).toMatchObject({ status: 200, q: "product:WEB component:General", keys: ["WEB-2", "WEB-1"] });
+    expect(hidden.problem).toContain("“SKUNK, SKUNKworks”, which are unknown here");
+    expect(hidden.text.replaceAll("SKUNK", "OTHER")).toBe((await pageFor("OTHER")).text);
   }
+  expect((await developer.get("/bugs?q=product:WEB,SKUNK")).status).toBe(400);
+});
+
+test("another unknown value, or a retired field, is a mistake that leads to the search without it", async () => {
+  await ok(admin.post("/fields", { name: "former", type: "text" }));
+  const search = await share(admin, { q: "former:a OR P1 sort:former" });
+  await ok(admin.patch("/fields/former", { retired: true }));
+  for (const q of ["priority:P1,P9", "priority:nothing,P1", (await read(developer, search)).q]) {
+    const list = await openPage(developer, `/bugs?${new URLSearchParams({ q })}`);
+    expect(list.status).toBe(400);
+    expect((await list.follow("priority:P1")).keys).toEqual(["WEB-1"]);
+  }
+});
+
+test("a pinned search for all bugs is not taken for the list of all bugs", async () => {
+  await ok(manager.post("/searches", { name: "Everything", q: "", pinned: true }));
+  const all = await openPage(manager, "/bugs?q=");
+  expect(all.title).toBe("Bugs");
+  expect((await all.navigate("Everything")).title).toBe("Everything");
 });
 
 test.each([true, false])("a search (pinned: %s) that was sorted and narrowed is saved back", async (pinned) => {

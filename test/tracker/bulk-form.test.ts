@@ -254,3 +254,22 @@ test("the form tells nothing of a product that its reader does not see", async (
   const moving = await (await open(linked[0])).send({ product: "SEC", action: "refresh" });
   expect(form.html + moving.body).not.toMatch(/Vault|exploit|Secrets/);
 });
+
+test("a retired keyword can be removed from the bugs that have it", async () => {
+  await ok(admin.post("/fields/keywords/values", { name: "grey" }));
+  const bugs = [await file(manager, { keywords: ["grey", "red"] }), await file(manager, { keywords: ["red"] })];
+  await ok(admin.patch("/fields/keywords/values/grey", { retired: true }));
+  expect((await open(bugs[1])).offered("keywords")).not.toContain("grey");
+  const form = await open(...bugs);
+  expect(form.offered("keywords")).toContain("grey");
+  expect(form.html).toContain("grey (retired");
+  const results = await ok(form.send({ keywords: "grey", "mode.keywords": "remove" }));
+  expect(results).not.toContain("cannot be chosen");
+  for (const bug of bugs) expect((await read(bug)).keywords).toEqual(["red"]);
+});
+
+test("clearing a field that the destination lacks is named as taken out", async () => {
+  const form = await open(await file(manager));
+  const moving = await ok(form.send({ product: "APP", "mode.fields.browser": "clear", action: "refresh" }));
+  expect(moving).toContain('data-about="fields.browser"');
+});

@@ -4,7 +4,7 @@ export { evaluate } from "./evaluate.ts";
 export { bindQuery } from "./meaning/bind-query.ts";
 export { type Lookup, lookupsIn } from "./meaning/condition.ts";
 export { dayOf, readPeriod } from "./meaning/dates.ts";
-export { possibleStatuses } from "./meaning/possible-statuses.ts";
+export { possibleStatuses, rulesOut } from "./meaning/ruling-out.ts";
 export * from "./meaning/vocabulary.ts";
 export { suggest } from "./mistake.ts";
 export { matchNothing, type Resolve, toFilter } from "./mongodb/to-filter.ts";

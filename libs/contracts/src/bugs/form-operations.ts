@@ -37,7 +37,10 @@ export const formOperations = operations("bugs", {
     summary: "The keys of the products that these bugs are in, of those bugs that you may edit in bulk",
     access: "signedIn",
     input: bugOperations.updateBugs.input.pick({ bugs: true }),
-    output: z.object({ products: z.array(z.string()) }),
+    output: z.object({
+      products: z.array(z.string()),
+      retired: z.array(z.string()).describe("The ids of the retired values in those bugs' lists, such as keywords"),
+    }),
   },
   submitBulkForm: {
     ...bugOperations.updateBugs,

@@ -1,5 +1,14 @@
 import { roleIn } from "@lacewing/access";
-import { type BulkResult, type Caller, type OutputOf, type ops, Problem, type RequestOf } from "@lacewing/contracts";
+import {
+  type BulkResult,
+  type Caller,
+  itemsOf,
+  type OutputOf,
+  type ops,
+  Problem,
+  type RequestOf,
+  readField,
+} from "@lacewing/contracts";
 import { findBug } from "../bugs/find-bug.ts";
 import { actorOf, type Needs } from "../needs.ts";
 import { updateBugs } from "./bulk-edit.ts";
@@ -51,8 +60,18 @@ export async function findProductsOfBugs(
   { bugs }: RequestOf<typeof ops.findProductsOfBugs>,
 ): Promise<OutputOf<typeof ops.findProductsOfBugs>> {
   const actor = await actorOf(needs, caller);
-  const ids = new Set<string | undefined>();
-  for (const reference of bugs) ids.add((await findBug(needs.db, actor, reference))?.bug.product);
-  const managed = actor.catalog.products.filter(({ id }) => ids.has(id) && roleIn(caller, id) === "manager");
-  return { products: managed.map(({ key }) => key) };
+  const { catalog } = actor;
+  const lists = catalog.fields.filter(({ type }) => type === "multiChoice");
+  const ids = new Set<string>();
+  const held = new Set<string>();
+  for (const reference of bugs) {
+    const bug = (await findBug(needs.db, actor, reference))?.bug;
+    if (!bug || roleIn(caller, bug.product) !== "manager") continue;
+    ids.add(bug.product);
+    for (const id of lists.flatMap((field) => itemsOf(readField(bug, field)))) held.add(String(id));
+  }
+  return {
+    products: catalog.products.filter(({ id }) => ids.has(id)).map(({ key }) => key),
+    retired: [...held].filter((id) => catalog.option(id)?.retired),
+  };
 }

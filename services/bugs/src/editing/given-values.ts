@@ -83,7 +83,7 @@ async function parseList(parsing: Parsing, links: VisibleLinks, field: Field, gi
   const held = listOfValue(readField(parsing.bug, field));
   let items: StoredItem[];
   if (isRelative(given)) {
-    const kept = without(held, await parseItems(parsing, field, given.remove));
+    const kept = without(held, await parseItems({ ...parsing, isRemoving: true }, field, given.remove));
     items = joined(kept, await parseItems(parsing, field, given.add));
   } else {
     const wanted = await parseItems(parsing, field, split(field, given, held));

@@ -18,6 +18,8 @@ export interface Parsing {
   actor: Actor;
   /** The bug that gets the value, already in the product that it is going to. */
   bug: BugRecord;
+  /** A retired value or a disabled person can be taken from a list, also from one that lacks it. */
+  isRemoving?: boolean;
   /** The number of a bug that the actor may see. */
   findBug(reference: string): Promise<number | undefined>;
 }
@@ -93,7 +95,8 @@ function parseOption(parsing: Parsing, field: Field, name: string): string {
     const values = names.slice(0, 20).join(", ") + (names.length > 20 ? "…" : "");
     throw invalid("noSuchValue", { field: field.name, value: name.slice(0, 200), values, count: names.length });
   }
-  if (option.retired && !holds(parsing, field, option.id)) throw wrong("retiredValue", field, option.name);
+  if (option.retired && !parsing.isRemoving && !holds(parsing, field, option.id))
+    throw wrong("retiredValue", field, option.name);
   return option.id;
 }
 
@@ -101,7 +104,8 @@ function parsePerson(parsing: Parsing, field: Field, name: string): string {
   const { caller, directory } = parsing.actor;
   const person = directory.findPerson(name) ?? (name === "me" ? directory.person(caller.id ?? "") : undefined);
   if (!person) throw wrong("noSuchPerson", field, name);
-  if (person.state === "disabled" && !holds(parsing, field, person.id)) throw wrong("personDisabled", field, name);
+  if (person.state === "disabled" && !parsing.isRemoving && !holds(parsing, field, person.id))
+    throw wrong("personDisabled", field, name);
   return person.id;
 }
 

@@ -34,7 +34,8 @@ export function enhanceBoard(): void {
       event.preventDefault();
       const value = `${dragged.dataset.move} ${column.dataset.status}`;
       const button = Object.assign(document.createElement("button"), { name: "move", value });
-      column.querySelector("ul")?.prepend(dragged);
+      // With a comment in the page, the browser asks before it leaves, and the person may stay.
+      if (!document.querySelector("main textarea")) column.querySelector("ul")?.prepend(dragged);
       form.requestSubmit(form.appendChild(button));
     });
   }

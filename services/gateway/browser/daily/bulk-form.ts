@@ -61,5 +61,12 @@ export function enhanceBulkForm(): void {
     if (sent === String(rowInputsOf(form))) mergeRows(form, next);
     else await showProduct();
   };
-  form.addEventListener("change", ({ target }) => (target as HTMLSelectElement).name === "product" && showProduct());
+  form.addEventListener("change", ({ target }) => {
+    const { name } = target as HTMLSelectElement;
+    // An input that is filled in again is no longer left out.
+    for (const notice of form.querySelectorAll<HTMLElement>("[data-about]")) {
+      if (notice.dataset.about === name) notice.remove();
+    }
+    if (name === "product") void showProduct();
+  });
 }

@@ -2,6 +2,7 @@ import { enhanceBoard } from "./board.ts";
 import { enhanceBulkForm } from "./bulk-form.ts";
 import { enhanceCompletion } from "./completion.ts";
 import { enhanceDraft } from "./draft.ts";
+import { enhanceFilterBar } from "./filter-bar.ts";
 import { enhanceKeys } from "./keys.ts";
 import { enhanceLeaving } from "./leaving.ts";
 import { enhanceListPlace } from "./list-place.ts";
@@ -16,6 +17,7 @@ export function enhanceDailyWork(): void {
   enhancePalette();
   enhanceKeys();
   enhanceTicking();
+  enhanceFilterBar();
   enhanceBoard();
   enhanceListPlace();
   enhanceWayBack();

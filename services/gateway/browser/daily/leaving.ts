@@ -1,7 +1,7 @@
 /** What the server marks in a form that it has drawn again with input that is not saved. */
 const DRAWN_UNSAVED = ".changed, [name=fileHeld], [data-unsaved], [aria-invalid]";
 
-function isEdited(control: Element): boolean {
+export function isEdited(control: Element): boolean {
   if (control instanceof HTMLTextAreaElement) return control.value !== control.defaultValue;
   if (control instanceof HTMLSelectElement) {
     const options = [...control.options];

@@ -91,8 +91,10 @@ function restoreOnArrival(): void {
   // A refusal, or a question, is what has to be seen.
   if ((!place && !key) || document.querySelector("#problem, main textarea[autofocus]")) return;
   history.scrollRestoration = "manual";
+  // A bulk edit has dealt with the bugs that were ticked.
+  const keepsTicks = isRevisit || (key !== undefined && !/\/bugs\/bulk\b/.test(document.referrer));
   function putBack(): void {
-    if (isRevisit) for (const box of boxes()) box.checked = place?.ticked.includes(box.value) ?? false;
+    if (keepsTicks) for (const box of boxes()) box.checked = place?.ticked.includes(box.value) ?? false;
     restore(place, key);
   }
   putBack();

@@ -15,14 +15,16 @@ export interface Scope {
   /** Those that the bugs are in after the edit. */
   products: Product[];
   isMove: boolean;
+  /** The ids of the retired values that they hold in lists. These are offered so that they can be removed. */
+  retired: string[];
 }
 
 export async function scopeOf({ page, catalog }: Display, bugs: string[]): Promise<Scope> {
-  const { products: keys } = await page.call(ops.findProductsOfBugs, { bugs });
+  const { products: keys, retired } = await page.call(ops.findProductsOfBugs, { bugs });
   const products = keys.flatMap((key) => catalog.findProduct(key) ?? []);
   const destination = catalog.findProduct(page.form.text("product"));
-  if (!canSeeProduct(page.caller, destination)) return { products, isMove: false };
-  return { products: [destination], isMove: products.some(({ id }) => id !== destination.id) };
+  if (!canSeeProduct(page.caller, destination)) return { products, isMove: false, retired };
+  return { products: [destination], isMove: products.some(({ id }) => id !== destination.id), retired };
 }
 
 function isInScope({ products }: Scope, field: Field): boolean {
@@ -44,6 +46,11 @@ function bulkInput(display: Display, scope: Scope, field: Field): FieldInput {
   const { page } = display;
   const choices = { [field.name]: sharedNames(display, scope, field) };
   const input = { ...fieldInput(display, field, null, choices), required: false, shownWhen: null };
+  const retired = display.catalog.optionsOf(field.id).filter(({ id }) => scope.retired.includes(id));
+  input.options = [
+    ...input.options.filter(({ value }) => !retired.some(({ name }) => name === value)),
+    ...retired.map(({ name }) => ({ value: name, text: page.t("bulk.retired", { name }) })),
+  ];
   if (field.type !== "boolean") return input;
   const yesOrNo = [true, false].map((value) => ({
     value: String(value),
@@ -80,21 +87,24 @@ export function bulkRows(display: Display, scope: Scope): ViewData[] {
 }
 
 /** Takes out of the form what was filled in for another product, and says so in a sentence for each. */
-export function leaveOutForeign(display: Display, scope: Scope): string[] {
+export function leaveOutForeign(display: Display, scope: Scope): { input: string; text: string }[] {
   const { page, catalog } = display;
   const { form } = page;
   const names = scope.products.map(({ name }) => name).join(", ");
-  const sentences: string[] = [];
+  const sentences: { input: string; text: string }[] = [];
   for (const field of catalog.fields) {
     const input = inputNameOf(field);
     const texts = sentTexts(form, field);
-    if (texts.length === 0 || field.retired || !canSeeField(page.caller, catalog, field)) continue;
+    const isCleared = form.text(`mode.${input}`) === "clear";
+    if ((texts.length === 0 && !isCleared) || field.retired || !canSeeField(page.caller, catalog, field)) continue;
     const offered = sharedNames(display, scope, field).map(nameKey);
     const lacksField = field.products !== null && !isInScope(scope, field);
     const lacksValue = field.perProduct && texts.some((text) => !offered.includes(nameKey(text)));
     if (!lacksField && !lacksValue) continue;
-    const value = field.type === "boolean" ? page.t(texts[0] === "true" ? "value.yes" : "value.no") : texts.join(", ");
-    sentences.push(page.t("bulk.leftOut", { field: page.words.label(field), value, names }));
+    const typed = field.type === "boolean" ? page.t(texts[0] === "true" ? "value.yes" : "value.no") : texts.join(", ");
+    const value = texts.length > 0 ? typed : page.t("bulk.mode.clear");
+    sentences.push({ input, text: page.t("bulk.leftOut", { field: page.words.label(field), value, names }) });
+    if (lacksField) form.set(`mode.${input}`, undefined);
     form.set(input, undefined);
   }
   return sentences;

@@ -6,6 +6,7 @@ import { readQuestion } from "../question/question.ts";
 import { addressOf, readListState } from "./list-state.ts";
 
 export const BOARD = "/bugs/board";
+const MOST_MOVED = 40;
 
 interface Move {
   bug: string;
@@ -19,7 +20,14 @@ function moveOf({ form }: Page): Move {
   return { bug, revision: Number(revision), status: status.join(" ") };
 }
 
-export async function findCard(page: Page, bug: string): Promise<BugView | undefined> {
+/** The keys of the cards that have been moved since the board was opened. First is one whose move is being answered. */
+export function movedCards(page: Page): string[] {
+  const isMoving = page.problem ? page.problem.code === "cardMoved" : page.form.has("move");
+  const keys = [...(isMoving ? [moveOf(page).bug] : []), ...(page.query("moved") ?? "").split(",")];
+  return [...new Set(keys.filter((key) => /^(?:\w+-)?\d+$/.test(key)))].slice(0, MOST_MOVED);
+}
+
+async function findCard(page: Page, bug: string): Promise<BugView | undefined> {
   return page.call(ops.getBug, { bug }).catch((error: unknown) => {
     if (isProblem(error, 404) || isProblem(error, 400)) return undefined;
     throw error;
@@ -59,9 +67,9 @@ export async function moveCard(page: Page): Promise<void> {
   const move = moveOf(page);
   const comment = form.optional("comment");
   const change = form.has("onlyComment") ? { bug: move.bug, comment } : { ...move, comment };
-  const { key } = await page.call(ops.updateBug, change).catch((error: unknown) => {
+  await page.call(ops.updateBug, change).catch((error: unknown) => {
     throw isProblem(error) && error.code === "midAirCollision" ? conflict("cardMoved", { key: move.bug }) : error;
   });
   const state = readListState(page, readQuestion(await Display.of(page)));
-  page.redirect(BOARD, { ...addressOf(state), q: state.q || undefined, moved: key });
+  page.redirect(BOARD, { ...addressOf(state), q: state.q || undefined, moved: movedCards(page).join() });
 }

@@ -1,6 +1,6 @@
 import { isAtLeast, roleIn } from "@lacewing/access";
 import { type BugView, type Option, ops } from "@lacewing/contracts";
-import { join, parseQuery, possibleStatuses, printQuery, type Query, termOf } from "@lacewing/query";
+import { join, parseQuery, possibleStatuses, printQuery, type Query, type QueryNode, termOf } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import { Display } from "../fields/display.ts";
 import type { Page } from "../pages/page.ts";
@@ -8,13 +8,14 @@ import { admitting } from "../question/choosing.ts";
 import { textOf } from "../question/conditions.ts";
 import { contextOf, getConditions, readQuestion, withoutAssumption } from "../question/question.ts";
 import { followFilterBar, hrefAt, searchForm, unlessMistaken } from "../question/search-form.ts";
-import { BOARD, findCard, pendingMove } from "./board-move.ts";
+import { withKnownAlternatives } from "../question/unknown-names.ts";
+import { BOARD, movedCards, pendingMove } from "./board-move.ts";
 import { cardOf } from "./card.ts";
 import { addressOf, type ListState, placeOf, readListState } from "./list-state.ts";
 
 const CARDS = 40;
 
-/** The card that was just moved. It is shown in its new column even if the search does not find it there. */
+/** A card that has been moved on this board. It is shown in its new column even if the search does not find it there. */
 interface Moved {
   bug: BugView;
   isOutside: boolean;
@@ -26,7 +27,7 @@ interface Board {
   query: Query;
   /** The statuses that the query can find bugs in. */
   possible: Option[];
-  moved: Moved | undefined;
+  moved: Moved[];
 }
 
 function cardOn({ display, moved }: Board, bug: BugView): ViewData {
@@ -36,7 +37,7 @@ function cardOn({ display, moved }: Board, bug: BugView): ViewData {
     ...cardOf(display, bug),
     revision: bug.revision,
     movable: isAtLeast(role, "customer"),
-    outside: bug.key === moved?.bug.key && moved.isOutside,
+    outside: moved.some((each) => each.bug.id === bug.id && each.isOutside),
   };
 }
 
@@ -52,8 +53,8 @@ async function columnOf(board: Board, status: Option): Promise<ViewData | []> {
   const sort = query.sort.length > 0 ? query.sort : [{ name: "updated", descending: true }];
   const q = printQuery({ root: join("and", [query.root, termOf("status", status.name)]), sort });
   const { items, total, totalIsExact, next } = await page.call(ops.searchBugs, { q, limit: CARDS, count: "capped" });
-  const isMissing = moved?.bug.status === status.name && !items.some(({ key }) => key === moved.bug.key);
-  const bugs = isMissing ? [moved.bug, ...items] : items;
+  const missing = moved.filter(({ bug }) => bug.status === status.name && !items.some(({ id }) => id === bug.id));
+  const bugs = [...missing.map(({ bug }) => bug), ...items];
   if (status.retired && bugs.length === 0) return [];
 
   const targets = (status.transitions ?? []).flatMap(({ to }) => catalog.option(to) ?? []);
@@ -70,13 +71,16 @@ async function columnOf(board: Board, status: Option): Promise<ViewData | []> {
   };
 }
 
-async function findMoved(page: Page, { root }: Query): Promise<Moved | undefined> {
-  const key = page.query("moved");
-  const bug = key ? await findCard(page, key) : undefined;
-  if (!bug) return undefined;
-  const q = printQuery({ root: join("and", [root, termOf("id", String(bug.id))]), sort: [] });
-  const { items } = await page.call(ops.searchBugs, { q, limit: 1, count: "none" });
-  return { bug, isOutside: items.length === 0 };
+async function findMoved(page: Page, { root }: Query): Promise<Moved[]> {
+  const values = movedCards(page);
+  if (values.length === 0) return [];
+  async function find(...conditions: QueryNode[]): Promise<BugView[]> {
+    const named: QueryNode = { kind: "field", name: "id", operator: ":", values };
+    const q = printQuery({ root: join("and", [...conditions, named]), sort: [{ name: "updated", descending: true }] });
+    return (await page.call(ops.searchBugs, { q, limit: values.length, count: "none" })).items;
+  }
+  const [bugs, inside] = await Promise.all([find(), find(root)]);
+  return bugs.map((bug) => ({ bug, isOutside: !inside.some(({ id }) => id === bug.id) }));
 }
 
 async function columnsOf(display: Display, state: ListState): Promise<ViewData[]> {
@@ -94,7 +98,8 @@ async function columnsOf(display: Display, state: ListState): Promise<ViewData[]
 
 export async function showBoard(page: Page): Promise<void> {
   const display = await Display.of(page);
-  const state = readListState(page, withoutAssumption(display, readQuestion(display)));
+  const question = withKnownAlternatives(display, withoutAssumption(display, readQuestion(display)));
+  const state = readListState(page, question);
   const place = placeOf(BOARD, state);
   if (await followFilterBar(display, place, state)) return;
   const pending = await pendingMove(display);
@@ -102,7 +107,7 @@ export async function showBoard(page: Page): Promise<void> {
   await page.render("list/board", {
     search: searchForm(display, place, state),
     columns: columns ?? null,
-    action: page.url(BOARD, addressOf(state)),
+    action: page.url(BOARD, { ...addressOf(state), moved: movedCards(page).join() || undefined }),
     listHref: page.url("/bugs", addressOf(state)),
     pending,
   });

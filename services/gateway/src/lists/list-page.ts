@@ -10,6 +10,7 @@ import { withOpenness } from "../question/choosing.ts";
 import { opennessOf, textOf } from "../question/conditions.ts";
 import { getConditions, parametersOf, readQuestion, withoutAssumption } from "../question/question.ts";
 import { followFilterBar, hrefAt, searchForm, unlessMistaken } from "../question/search-form.ts";
+import { withKnownAlternatives } from "../question/unknown-names.ts";
 import { allColumns, columnsOf, suggestColumn, unknownColumns, usualColumns } from "./columns.ts";
 import { addressOf, type ListState, placeOf, readListState } from "./list-state.ts";
 import { pinnedSearches } from "./navigation.ts";
@@ -95,10 +96,11 @@ function changedSearchOf(page: Page, { id, name, q, columns, editable }: SavedSe
 
 export async function showList(page: Page): Promise<void> {
   const display = await Display.of(page);
-  const given = readListState(page, readQuestion(display, { startsOpen: true }));
+  const addressed = readListState(page, readQuestion(display, { startsOpen: true }));
   const format = chosenFormat(page, "list/list");
-  if (format && (format.ctype !== "html" || takesParts(page, format))) return sendList(page, given, format);
+  if (format && (format.ctype !== "html" || takesParts(page, format))) return sendList(page, addressed, format);
   if (page.hasAccessKey) throw unauthenticated("badCredentials");
+  const given = { ...addressed, ...withKnownAlternatives(display, addressed) };
   if (followColumnChooser(page, given)) return;
   if (await followFilterBar(display, placeOf("/bugs", given), given)) return;
 

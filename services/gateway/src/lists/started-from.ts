@@ -5,13 +5,15 @@ import { textOf } from "../question/conditions.ts";
 import { type Asker, conditionsOf } from "../question/question.ts";
 import { addressOf, type ListState } from "./list-state.ts";
 
-const hasTextOf = (search: SavedSearchView, { q, columns }: ListState): boolean =>
-  search.q === q && search.columns.join() === columns.join();
+/** A plain address with a pinned search's query and columns is the first such search, unless it is that of all bugs. */
+function findByText(pinned: SavedSearchView[], { q, columns }: ListState): SavedSearchView | undefined {
+  if (q === "" && columns.length === 0) return undefined;
+  return pinned.find((search) => search.q === q && search.columns.join() === columns.join());
+}
 
-/** The first pinned search with a query and columns is known by them. The address of any other has its id. */
 export function hrefOfSearch(page: Page, search: SavedSearchView, pinned: SavedSearchView[]): string {
   const { id, q, columns } = search;
-  const isKnownByText = pinned.find((each) => hasTextOf(each, search))?.id === id;
+  const isKnownByText = findByText(pinned, search)?.id === id;
   return page.url("/bugs", addressOf({ q, columns, search: isKnownByText ? undefined : id }));
 }
 
@@ -22,7 +24,7 @@ export async function findStart(
   pinned: SavedSearchView[],
 ): Promise<SavedSearchView | undefined> {
   const { search } = state;
-  if (search === undefined) return state.isOpenAssumed ? undefined : pinned.find((each) => hasTextOf(each, state));
+  if (search === undefined) return state.isOpenAssumed ? undefined : findByText(pinned, state);
   const held = pinned.find(({ id }) => id === search);
   if (held || page.caller.id === null) return held;
   return page.call(ops.getSavedSearch, { search }).catch((error: unknown) => {

@@ -130,7 +130,8 @@ export function chosenFor({ parts }: Pick<Conditions, "parts">, topic: string): 
   return parts.filter(isSetting).find((setting) => setting.topic === topic)?.choices ?? [];
 }
 
-export type Openness = "open" | "closed" | "all";
+export const opennesses = ["open", "closed", "all"] as const;
+export type Openness = (typeof opennesses)[number];
 
 export function opennessOf(conditions: Conditions): Openness {
   const [first, second] = chosenFor(conditions, OPENNESS);

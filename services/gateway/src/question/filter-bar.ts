@@ -14,6 +14,7 @@ import {
   isAbsence,
   isSetting,
   OPENNESS,
+  opennesses,
   opennessOf,
   type Part,
   rootOf,
@@ -119,7 +120,8 @@ export function filterBar(
   hrefOf: (question: Question) => string,
 ): ViewData {
   const { page, catalog } = asker;
-  const states = (["open", "closed", "all"] as const).map((openness) => ({
+  const states = opennesses.map((openness) => ({
+    openness,
     text: page.t(`filter.${openness}`),
     href: hrefOf({ q: textOf(withOpenness(conditions, openness)) }),
     current: opennessOf(conditions) === openness,

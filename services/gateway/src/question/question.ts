@@ -1,7 +1,7 @@
 // The current question of a list, a board or a report: which bugs it is about.
 import type { Viewer } from "@lacewing/access";
 import { isProblem } from "@lacewing/contracts";
-import { parseQuery, possibleStatuses, type QueryContext, type QueryNode } from "@lacewing/query";
+import { type FieldTerm, parseQuery, possibleStatuses, type QueryContext, type QueryNode } from "@lacewing/query";
 import type { Display } from "../fields/display.ts";
 import { withOpenness } from "./choosing.ts";
 import { type Conditions, isSetting, nodeOf, OPENNESS, opennessOf, partsOf, textOf } from "./conditions.ts";
@@ -42,10 +42,18 @@ export function changedTo(conditions: Conditions, before: Question): Question {
   return { q: textOf(conditions), isOpenAssumed: before.isOpenAssumed && opennessOf(conditions) === "open" };
 }
 
+/** A bug by its number, and the bugs of a past day, are wanted whatever state they are in today. */
+function isOfAnyState({ name, operator, values }: FieldTerm): boolean {
+  if (/^changed$/i.test(name)) return values.some((value) => /^resolution$/i.test(value));
+  return /^(?:id|key|openon)$/i.test(name) && (operator === ":" || operator === "=");
+}
+
 /** As `status:CONFIRMED,RESOLVED` and `closed:today` do. `-status:CONFIRMED` only narrows what is there. */
 function asksForClosedBugs(context: QueryContext, node: QueryNode): boolean {
   if (node.kind === "and" || node.kind === "or") return node.parts.some((part) => asksForClosedBugs(context, part));
-  const possible = possibleStatuses(context, node);
+  if (node.kind === "field" && isOfAnyState(node)) return true;
+  const isHistory = node.kind === "field" && node.operator === "was";
+  const possible = possibleStatuses(context, isHistory ? { ...node, operator: ":" } : node);
   if (possible.every(({ open }) => open)) return false;
   if (node.kind === "not") return !possible.some(({ open }) => open);
   return possible.length < context.catalog.optionsOf("status").length;

@@ -1,11 +1,12 @@
-import { isProblem, type Problem } from "@lacewing/contracts";
-import { parseQuery, printTerm, quoteValue, termOf } from "@lacewing/query";
+import { isProblem } from "@lacewing/contracts";
+import { parseQuery, termOf } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import type { Page } from "../pages/page.ts";
 import type { Query } from "../visits/addresses.ts";
-import { choose, toggle } from "./choosing.ts";
-import type { Conditions } from "./conditions.ts";
+import { choose, toggle, withOpenness } from "./choosing.ts";
+import { type Conditions, opennesses } from "./conditions.ts";
 import { filterBar } from "./filter-bar.ts";
+import { mistakeIn } from "./mistake.ts";
 import { type Asker, changedTo, conditionsOf, parametersOf, type Question } from "./question.ts";
 
 /** A page that answers a question, with the parameters of its address that are no part of the question. */
@@ -29,9 +30,20 @@ export async function unlessMistaken<Result>(page: Page, run: () => Promise<Resu
   }
 }
 
-function afterClick(conditions: Conditions, clicked: string): Conditions {
-  const { root: term } = parseQuery(clicked);
-  return term.kind === "field" && term.values.length === 1 ? toggle(conditions, term) : conditions;
+/** What the control that was used does to the conditions. Undefined if the address tells of none. */
+function changeAskedIn(page: Page): ((conditions: Conditions) => Conditions) | undefined {
+  const clicked = page.query("toggle");
+  if (clicked !== undefined) {
+    return (conditions) => {
+      const { root: term } = parseQuery(clicked);
+      return term.kind === "field" && term.values.length === 1 ? toggle(conditions, term) : conditions;
+    };
+  }
+  const field = page.query("personField");
+  const person = page.query("person")?.trim();
+  if (field && person) return (conditions) => choose(conditions, termOf(field, person));
+  const openness = opennesses.find((each) => each === page.query("openness"));
+  return openness && ((conditions) => withOpenness(conditions, openness));
 }
 
 /** For a page with controls of its own: what its address is to hold once a click has led to these conditions. */
@@ -45,43 +57,14 @@ export async function followFilterBar(
   settle: Settle = async (conditions) => ({ conditions, kept: place.kept }),
 ): Promise<boolean> {
   const { page } = asker;
-  const clicked = page.query("toggle");
-  const field = page.query("personField");
-  const person = page.query("person")?.trim();
-  const typed = field && person ? termOf(field, person) : undefined;
-  const conditions = clicked !== undefined || typed ? conditionsOf(asker, question) : undefined;
-  if (!conditions) return false;
-
-  const changed = await unlessMistaken(page, async () =>
-    typed && clicked === undefined ? choose(conditions, typed) : afterClick(conditions, clicked ?? ""),
-  );
+  const change = changeAskedIn(page);
+  const conditions = change && conditionsOf(asker, question);
+  const changed = conditions && (await unlessMistaken(page, async () => change(conditions)));
   if (!changed) return false;
   const settled = await settle(changed);
-  page.redirect(place.path, { ...parametersOf(changedTo(settled.conditions, question)), ...settled.kept });
+  const before = page.query("openness") ? { q: question.q } : question;
+  page.redirect(place.path, { ...parametersOf(changedTo(settled.conditions, before)), ...settled.kept });
   return true;
-}
-
-/** The query that was probably meant, or "" if there is no telling. */
-function correctionOf({ code, parameters }: Problem, before: string, wrong: string, after: string): string {
-  if (parameters.nearest)
-    return before + (wrong.startsWith("-") ? "-" : "") + quoteValue(String(parameters.nearest)) + after;
-  if (code === "queryNoSuchField") {
-    return printTerm({ kind: "text", text: (before + wrong + after).replace(/^is:open\s+/, "") });
-  }
-  if (code !== "queryNoSuchValue" && code !== "queryNoSuchPerson") return "";
-  // One of several values can be done without.
-  if (before.endsWith(",")) return before.slice(0, -1) + after;
-  return /^,\S/.test(after) ? before + after.slice(1) : "";
-}
-
-function mistakeIn(q: string, problem: Problem | undefined, hrefOf: (q: string) => string): ViewData | null {
-  const { position, length } = problem?.parameters ?? {};
-  if (!problem || typeof position !== "number" || typeof length !== "number") return null;
-  const before = q.slice(0, position - 1);
-  const wrong = q.slice(position - 1, position - 1 + length);
-  const after = q.slice(before.length + wrong.length);
-  const corrected = correctionOf(problem, before, wrong, after);
-  return { before, wrong, after, corrected: corrected ? { text: corrected, href: hrefOf(corrected) } : null };
 }
 
 /** The view data of `list/search`. Call it once the question has been asked, so that it can show a mistake. */
@@ -94,7 +77,7 @@ export function searchForm(asker: Asker, place: Place, question: Question): View
     q,
     action: page.url(place.path),
     kept: Object.entries({ assumed, ...place.kept }).filter(([, value]) => value !== undefined && value !== null),
-    mistake: mistakeIn(q, page.problem, (corrected) => hrefOf({ ...question, q: corrected })),
+    mistake: mistakeIn(asker, q, (corrected) => hrefOf({ ...question, q: corrected })),
     filters: conditions ? filterBar(asker, question, conditions, hrefOf) : null,
   };
 }
