@@ -1,4 +1,4 @@
-export { type CommentLinks, commentHtml, commentHtmlInSteps } from "./comment-html.ts";
+export { type CommentLinks, commentHtml, commentHtmlInSteps, mentionedLogins } from "./comment-html.ts";
 export { importSummary } from "./import-summary.ts";
 export { languagesIn } from "./languages.ts";
 export { type Finder, isSafe, LookupPath, type TemplateFile } from "./lookup-path.ts";

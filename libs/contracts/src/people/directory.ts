@@ -109,6 +109,13 @@ export class Directory {
     return person && this.shown(person);
   }
 
+  /** Whom `@login` names. An address names nobody, or a mention would tell whose it is. */
+  findMentioned(login: string): DirectoryPerson | undefined {
+    const person = this.findPerson(login);
+    const isLogin = [person?.login, person?.masked?.login].some((each) => each && nameKey(each) === nameKey(login));
+    return isLogin ? person : undefined;
+  }
+
   /** The zone that a person's pages use. Whatever happens at an hour of theirs goes by it. */
   timeZoneOf(id: string): string {
     const { timeZones } = this.listing.data;

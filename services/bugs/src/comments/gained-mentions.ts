@@ -1,5 +1,5 @@
 import type { Directory } from "@lacewing/contracts";
-import type { Database, Transaction } from "@lacewing/service";
+import { type Database, pacer, type Transaction } from "@lacewing/service";
 import type { StoredComment } from "../history/entry-model.ts";
 import { CommentVersions } from "./comment-versions.ts";
 import { mentionsIn } from "./mentions.ts";
@@ -21,15 +21,19 @@ export async function gainedMentions(
   { id, old, now }: { id: string; old: StoredComment; now: StoredComment },
 ): Promise<GainedMentions> {
   const isPublished = old.number === null && now.number !== null;
-  const held = mentionsIn(old.text, directory);
-  let mentioned = mentionsIn(now.text, directory).filter((person) => isPublished || !held.includes(person));
+  const pace = pacer();
+  const namedIn = ({ text, format }: Pick<StoredComment, "text" | "format">): Promise<string[]> =>
+    pace(() => mentionsIn(text, directory, format));
+  const held = await namedIn(old);
+  let mentioned = (await namedIn(now)).filter((person) => isPublished || !held.includes(person));
   if (mentioned.length === 0) return { mentioned, inPrivate: [] };
 
   const inPrivate = new Set(held);
   for await (const version of CommentVersions(db).find({ comment: id }, null, { session }).lean()) {
-    const named = mentionsIn(version.text, directory);
+    const named = await namedIn(version);
     if (version.private) for (const person of named) inPrivate.add(person);
     else mentioned = mentioned.filter((person) => !named.includes(person));
+    if (mentioned.length === 0) break;
   }
   return { mentioned, inPrivate: mentioned.filter((person) => inPrivate.has(person)) };
 }

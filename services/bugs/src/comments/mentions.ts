@@ -1,11 +1,15 @@
-import type { Directory } from "@lacewing/contracts";
+import type { Directory, TextFormat } from "@lacewing/contracts";
+import { mentionedLogins } from "@lacewing/templating";
 
-const CODE = /```[\s\S]*?(?:```|$)|`[^`\n]*`|^>.*$/gm;
-const MENTION = /(?<![\p{L}\p{N}_/@.-])@([\p{L}\p{N}_](?:[\p{L}\p{N}_.@+-]{0,253}[\p{L}\p{N}_])?)/gu;
-const MOST = 50;
+/** A bulk edit adds one comment to each of its bugs, all with the same directory. */
+const lastFound = new WeakMap<Directory, { text: string; format: TextFormat; people: string[] }>();
 
-/** The ids of the people whom a comment names as `@login`, outside code and quotations. */
-export function mentionsIn(text: string, directory: Directory): string[] {
-  const logins = Array.from(text.replace(CODE, " ").matchAll(MENTION), ([, login = ""]) => login);
-  return [...new Set(logins.flatMap((login) => directory.findPerson(login)?.id ?? []))].slice(0, MOST);
+/** The ids of the people whom a comment's page shows as mentioned. */
+export function mentionsIn(text: string, directory: Directory, format: TextFormat = "markdown"): string[] {
+  const last = lastFound.get(directory);
+  if (last?.text === text && last.format === format) return [...last.people];
+  const logins = mentionedLogins(text, format, (login) => directory.findMentioned(login) !== undefined);
+  const people = [...new Set(logins.flatMap((login) => directory.findMentioned(login)?.id ?? []))];
+  lastFound.set(directory, { text, format, people });
+  return [...people];
 }

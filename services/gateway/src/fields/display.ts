@@ -192,9 +192,8 @@ export class Display {
         return !key || (product && canSeeProduct(page.caller, product)) ? page.url(`/bugs/${reference}`) : undefined;
       },
       person(login) {
-        const person = page.caller.id === null ? undefined : directory.findPerson(login);
-        const logins = [person?.login, person?.masked?.login].map((each) => each?.toLowerCase());
-        return logins.includes(login.toLowerCase()) ? page.url("/bugs", { q: `assignee:${login}` }) : undefined;
+        const person = page.caller.id === null ? undefined : directory.findMentioned(login);
+        return person && page.url("/bugs", { q: `assignee:${login}` });
       },
     };
   }
