@@ -67,3 +67,19 @@ test("the site's default digest goes in each person's zone, follows its hour, an
   expect(loginOf(await site.mail.waitFor((each) => header(each, "X-Lacewing-Type") === "digest"))).toBe("olive");
   await expectDigest(customer, digestHour, "Asia/Kathmandu");
 });
+
+test("a French digest shows why each bug is in it, and nothing of one that was muted meanwhile", async () => {
+  const zoe = await site.person("zoe", "developer");
+  await ok(zoe.patch("/me", { language: "fr", timeZone: "UTC" }));
+  await ok(zoe.patch("/me/mail", { digest: true, digestHour }));
+  const muted = await file(developer, { summary: "Noisy", cc: ["zoe"] });
+  await file(developer, { summary: "Wanted", description: "For @zoe", flags: ["review?(zoe)"] });
+  const gathered = async () => (await ok(admin.get("/mail?state=waiting"))).items.find(({ to }) => to === "zoe")?.bugs;
+  await expect.poll(gathered).toHaveLength(2);
+
+  await ok(zoe.put(`/bugs/${muted.key}/watch`, { state: "muted" }));
+  await ok(zoe.patch("/me/mail", { digest: false }));
+  const { text } = await site.mail.waitFor((mail) => loginOf(mail) === "zoe");
+  expect(text).toMatch(/créé\u00a0: Wanted.*review\?\(zoe\).*For @zoe.*recevez\u00a0: http/s);
+  expect(text).not.toContain("Noisy");
+});

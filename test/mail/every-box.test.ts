@@ -213,3 +213,22 @@ describe("a mention that is added later", () => {
     expect(told(mails)).toEqual(["pat: mentioned"]);
   });
 });
+
+test("mail goes to those whom the page shows as mentioned", async () => {
+  const description =
+    "_thanks @pat_ and @olive@example.test\n\n    @sam\n\n> @mia said\n\nhttps://example.test/?u=@gus";
+  let bug;
+  const mails = await during(async () => {
+    bug = await file(admin, { description });
+  });
+  expect(told(mails)).toEqual(["pat: mentioned"]);
+  expect((await ok(developer.page(`/bugs/${bug.key}`))).match(/(?<=class="mention"[^>]*>)[^<]*/g)).toEqual(["@pat"]);
+});
+
+test("a new bug's mail shows its people and flags, and says first that one is asked", async () => {
+  const given = { assignee: "assignee-people", qaContact: "mia", cc: ["sam"], flags: ["review?(sam)"] };
+  const { text, html } = to(await during(() => file(admin, given)), "sam");
+  expect(text).toMatch(/Assignee: assignee-people\n.*: mia\n +CC: sam\n +Flags: review\?\(sam\)\n/);
+  expect(text).toContain("a flag asks you");
+  expect(html).toContain("review?(sam)");
+});

@@ -1,5 +1,5 @@
 import { canSeeProduct, hasRight, isInsider, withoutAddresses } from "@lacewing/access";
-import { type BugDetail, type Caller, type MailView, ops } from "@lacewing/contracts";
+import { type BugDetail, type Caller, type MailView, ops, secretMailKinds } from "@lacewing/contracts";
 import type { Sources } from "../needs.ts";
 import { WAITING_AT_BACKUP } from "../queue/after-restore.ts";
 import type { Delivery, Disclosure } from "../queue/delivery-model.ts";
@@ -90,11 +90,13 @@ export async function mailPresenter(
     // A server's refusal often quotes the address, which only those who edit people may see.
     const named = email ? error?.replaceAll(email, () => to) : error;
     const reason = named && !hasRight(caller, "people") ? withoutAddresses({ caller, directory }, named) : error;
+    // What is stored in place of a secret mail's subject is in its recipient's language.
+    const isStandIn = subject !== null && secretMailKinds.some((each) => each === kind);
     // Nothing says which bugs a report counts, or what a refused mail was about.
     const content =
       (kind === "report" || kind === "refusal") && person !== caller.id
         ? { subject: null, file: null }
-        : { subject, file };
+        : { subject: isStandIn ? words.t(`mail.kind.${kind}`) : subject, file };
     const dueAt = state === "waiting" && delivery.dueAt > new Date() ? delivery.dueAt.toISOString() : null;
     const shown = isStalled(delivery) ? words.t("mailAdmin.noAnswer") : (ownErrors.get(error ?? "") ?? reason);
     return { id, kind, state, to, bugs: [...keys], createdAt, dueAt, attempts, error: shown, ...content };

@@ -1,6 +1,6 @@
 import type { Field } from "@lacewing/contracts";
 import { bugTags, fullNameOf, productNameOf } from "@lacewing/templating";
-import { changeLine, changesOf, describeEntry } from "./describe-entry.ts";
+import { type ChangeText, changeLine, changesOf, describeEntry, filedValuesOf } from "./describe-entry.ts";
 import { type MailTags, type Tags, tagList } from "./fill-templates.ts";
 import type { News } from "./read-news.ts";
 
@@ -11,12 +11,27 @@ function actionOf({ isNew, bug, entry, recipient }: News): string {
   return change.to === recipient.login ? "assignedToYou" : "reassigned";
 }
 
-function describeNews({ reader, bug, entry, isCorrection }: News): string {
-  if (!isCorrection || entry.comment?.number !== 0) return describeEntry(reader, bug.linked, entry);
-  return reader.words.t("mail.change.line", {
+function changesIn({ reader, bug, entry, isNew }: News): ChangeText[] {
+  return isNew ? filedValuesOf(reader, bug) : changesOf(reader, bug.linked, entry);
+}
+
+function describeNews(news: News): string {
+  const { reader, bug, entry, isNew, isCorrection, reasons } = news;
+  const description = reader.words.t("mail.change.line", {
     field: reader.words.t("input.description"),
-    outcome: entry.comment.text,
+    outcome: entry.comment?.text ?? "",
   });
+  if (isCorrection && entry.comment?.number === 0) return description;
+  const lines = [describeEntry(reader, bug.linked, entry)];
+  if (isNew) lines.push(...changesIn(news).map((change) => changeLine(reader, change)));
+  if (isNew && reasons.includes("mentioned")) lines.push(description);
+  return lines.join("\n");
+}
+
+/** A request wants an answer, so in a mail that shows flags it comes before the other reasons. */
+function mainReasonOf({ reasons, isNew, entry }: News): string | undefined {
+  const showsFlags = isNew || entry.changes.some(({ field }) => field === "flags" || field === "attachment.flags");
+  return showsFlags && reasons.includes("asked") ? "asked" : reasons[0];
 }
 
 export function unsubscribeLinkOf({ reader, bug }: News): string {
@@ -38,7 +53,7 @@ export function changeTags(fields: Field[]): Tags<News> {
     module: ({ reader, bug }) => productNameOf(reader, bug.product),
     action: (news) => news.reader.words.t(`mail.action.${actionOf(news)}`),
     updateDescription: describeNews,
-    mailReason: ({ reader, reasons }) => reader.words.t(`mail.reason.${reasons[0]}`),
+    mailReason: (news) => news.reader.words.t(`mail.reason.${mainReasonOf(news)}`),
     unsubscribeLink: unsubscribeLinkOf,
   };
   return { ...Object.fromEntries(ofBug), ...own };
@@ -66,7 +81,7 @@ const lists: MailTags<News>["lists"] = {
     auditUserName: ({ author }, { reader }) => fullNameOf(reader, author),
     auditDescription: (entry, { reader, bug }) => describeEntry(reader, bug.linked, entry),
   }),
-  changes: tagList(({ reader, bug, entry }: News) => changesOf(reader, bug.linked, entry), {
+  changes: tagList(changesIn, {
     changeField: ({ field }) => field,
     changeFrom: ({ from }) => from,
     changeTo: ({ to }) => to,

@@ -3,9 +3,10 @@ import { idOf } from "@lacewing/service";
 import { readerFor } from "@lacewing/templating";
 import { replyAddress } from "../incoming/addresses.ts";
 import type { Sources } from "../needs.ts";
-import type { Delivery } from "../queue/delivery-model.ts";
+import type { Delivery, Item } from "../queue/delivery-model.ts";
 import { DIGEST } from "../queue/delivery-model.ts";
 import { unlessHidden } from "../unless-hidden.ts";
+import { Watches } from "../watching/watch-model.ts";
 import { disclosureOf } from "./disclosure.ts";
 import { fillTemplates, type MailTags, tagList, vocabularyOf } from "./fill-templates.ts";
 import { findTemplates, tagsUsedIn } from "./find-templates.ts";
@@ -91,6 +92,13 @@ async function writeBulk(
   };
 }
 
+/** A mail can wait for a day, and a bug can be muted meanwhile. */
+async function withoutMuted({ db }: Sources, person: string, items: Item[]): Promise<Item[]> {
+  const targets = items.map(({ about }) => String(about.bug));
+  const muted = await Watches(db).distinct("target", { person, kind: "bug", target: { $in: targets }, muted: true });
+  return items.filter(({ about }) => !muted.includes(String(about.bug)));
+}
+
 /** Everything in the mail is read with the recipient's own token. Undefined when that leaves nothing to tell. */
 export async function writeBugMail(
   sources: Sources,
@@ -103,7 +111,7 @@ export async function writeBugMail(
   const [reader, preferencesOf] = await Promise.all([readerFor(sources, identity.caller), sources.preferencesOf()]);
   const { words } = reader;
   const visible: News[] = [];
-  for (const item of items) {
+  for (const item of await withoutMuted(sources, person, items)) {
     const news = await readNews(bus.client, identity, reader, item, preferencesOf(person));
     // An entry is told with its comment's present text, so a digest that has it has the correction too.
     const isRepeat = news?.isCorrection && visible.some(({ entry }) => entry.id === news.entry.id);
