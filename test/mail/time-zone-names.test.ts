@@ -1,13 +1,14 @@
 import { isTimeZone } from "@lacewing/contracts";
 import { beforeAll, expect, test } from "vitest";
+import { connectDatabase } from "../../libs/service/src/storage/database.ts";
 import { timeZonesToOffer } from "../../services/gateway/src/settings/time-zones.ts";
 import { openForm } from "../tracker/forms.ts";
 import { ok, startTracker } from "../tracker/tracker.ts";
 
-let admin, customer;
+let site, admin, customer;
 
 beforeAll(async () => {
-  ({ admin, customer } = await startTracker());
+  ({ site, admin, customer } = await startTracker());
 });
 
 async function zoneChoice(person, path) {
@@ -39,4 +40,20 @@ test("the site's default is named under an old name too", async () => {
   await ok(admin.patch("/preference-defaults", { values: { timeZone: "Europe/Kiev" } }));
   expect((await zoneChoice(admin, "/admin/preferences")).selected).toBe("Europe/Kiev");
   expect((await zoneChoice(customer, "/settings")).select).toMatch(/<option value=""[^>]*>[^<]*Europe\/Kiev/);
+});
+
+test("a zone is shown once, in whatever case it is given or was stored", async () => {
+  async function expectOnce(zone) {
+    const { select, selected } = await zoneChoice(customer, "/settings");
+    expect(selected).toBe(zone);
+    expect(select.toLowerCase().split(`value="${zone.toLowerCase()}"`)).toHaveLength(2);
+  }
+  await ok(admin.patch("/preference-defaults", { values: { timeZone: "EUROPE/KYIV" } }));
+  expect((await ok(customer.patch("/me", { timeZone: "europe/kyiv" }))).chosen.timeZone).toBe("Europe/Kyiv");
+  await expectOnce("Europe/Kyiv");
+
+  const db = await connectDatabase("auth", site.settings.mongodbUrl);
+  await db.collection("people").updateOne({ login: customer.login }, { $set: { "preferences.timeZone": "utc" } });
+  await db.close();
+  await expectOnce("UTC");
 });

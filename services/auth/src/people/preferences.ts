@@ -13,6 +13,7 @@ import { STANDARD_SKIN, skinsOf } from "@lacewing/templating";
 import type { ClientSession } from "mongoose";
 import type { Needs } from "../needs.ts";
 import type { Person } from "./person-model.ts";
+import { withZoneSpelt } from "./time-zone-spelling.ts";
 
 const shippedPreferences: Preferences = {
   timeZone: "UTC",
@@ -31,7 +32,7 @@ const Defaults = defineModel<PreferenceDefaults & { _id: "site" }>(
 export async function loadPreferenceDefaults(db: Database, session?: ClientSession): Promise<PreferenceDefaults> {
   const stored = await Defaults(db).findById("site", null, { session }).lean();
   return {
-    values: { ...shippedPreferences, ...stored?.values },
+    values: withZoneSpelt({ ...shippedPreferences, ...stored?.values }),
     mail: stored?.mail ?? null,
     locked: stored?.locked ?? [],
   };
@@ -45,7 +46,7 @@ export function preferencesUnder(
   const own = Object.entries(person.preferences).filter(
     ([name, value]) => value !== null && !locked.some((each) => each === name),
   );
-  return { ...values, ...Object.fromEntries(own) };
+  return withZoneSpelt({ ...values, ...Object.fromEntries(own) });
 }
 
 export async function preferencesOf(needs: Needs, person: Person): Promise<Preferences> {
@@ -67,7 +68,7 @@ export function withChoices(
     if (typeof value === "string" && !offered[field].includes(value))
       throw invalid("notOneOf", { field, values: offered[field].join(", ") });
   }
-  return Object.fromEntries(Object.entries({ ...held, ...given }).filter(([, value]) => value !== null));
+  return Object.fromEntries(Object.entries({ ...held, ...withZoneSpelt(given) }).filter(([, value]) => value !== null));
 }
 
 export const preferenceDefaultHandlers: Handler<Needs>[] = [

@@ -9,12 +9,13 @@ import { getPerson, type Person } from "./person-model.ts";
 import { preferencesOf, withChoices } from "./preferences.ts";
 import { presentPerson } from "./present-person.ts";
 import { storePerson } from "./store-person.ts";
+import { withZoneSpelt } from "./time-zone-spelling.ts";
 
 async function presentProfile(needs: Needs, person: Person): Promise<OutputOf<typeof ops.getProfile>> {
   return {
     ...(await presentPerson(needs, person)),
     preferences: await preferencesOf(needs, person),
-    chosen: person.preferences,
+    chosen: withZoneSpelt(person.preferences),
     locked: (await needs.preferenceDefaults()).locked,
     hasPassword: Boolean(person.passwordHash),
   };
@@ -31,7 +32,8 @@ async function checkCurrentPassword(needs: Needs, account: string, typed: string
 export const profileHandlers: Handler<Needs>[] = [
   handle(ops.getProfile, async (needs, caller) => presentProfile(needs, await getPerson(needs.db, idOf(caller)))),
 
-  handle(ops.updateProfile, async (needs, caller, { name, ...preferences }) => {
+  handle(ops.updateProfile, async (needs, caller, { name, ...given }) => {
+    const preferences = withZoneSpelt(given);
     const { locked, values } = await needs.preferenceDefaults();
     const isOverruled = (name: (typeof preferenceNames)[number]): boolean =>
       locked.includes(name) && (preferences[name] ?? values[name]) !== values[name];
