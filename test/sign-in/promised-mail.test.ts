@@ -5,6 +5,7 @@ import { cookieClient } from "../forms/cookie-client.ts";
 import { startSite } from "../harness/index.ts";
 import { accountMailWatcher } from "../mail/account-mail.ts";
 import { header, loginOf } from "../mail/mail-steps.ts";
+import { openForm } from "../tracker/forms.ts";
 import { failure, ok } from "../tracker/tracker.ts";
 
 const services = ["auth", "bugs", "notifications", "gateway"];
@@ -76,6 +77,7 @@ describe("an account in each state", () => {
       "unconfirmed: registration",
     ]);
     expect(notice).toContain("No mail goes to an account that is disabled or signs in through another system");
+    expect(notice).toMatch(/An imported account gets none.*ask an administrator for an invitation/);
     expect((await admin.page("/admin/audit")).body).toContain("Someone asked for the invitation of expired");
   });
 
@@ -149,11 +151,72 @@ describe("someone who is locked out", () => {
     await ok(signIn("max", await mailedPassword("max")));
   });
 
+  test("is told on the page that a temporary password works, whether or not the account exists", async () => {
+    await site.person("kit");
+    for (const login of ["kit", "unheard-of"]) {
+      const browser = cookieClient(site.url);
+      const headers = stranger();
+      const send = async () =>
+        browser.send("/login", { ...(await browser.inputsOf("/login")), login, password: wrongTemporary }, { headers });
+      expect((await send()).body).not.toContain("A temporary password works");
+      for (let count = 1; count < 10; count++) await send();
+      expect((await send()).body).toMatch(/Try again in.*A temporary password works/s);
+    }
+  });
+
   test("gets in with a password that an administrator sets", async () => {
     await lockedOut("ned");
     await ok(admin.patch("/users/ned", { password: "set by an administrator" }));
     await ok(signIn("ned", "set by an administrator"));
   });
+});
+
+test("an invitation follows a corrected address once, and nobody else gets one", async () => {
+  let ivo;
+  const [first] = await during(async () => {
+    ivo = await create("ivo");
+    await create("otto", { invite: false });
+  });
+  const mails = await during(async () => {
+    await ok(admin.patch("/users/ivo", { name: "Ivo" }));
+    await ok(admin.patch("/users/otto", { email: addressOf("otto-2") }));
+    await ok(admin.patch("/users/ivo", { email: addressOf("ivo-2") }));
+  });
+  expect(kindsOf(mails)).toEqual(["ivo-2: invitation"]);
+  const pathIn = ({ text }) => /\/invitation\?code=\S+/.exec(text)[0];
+  const open = async (mail) => (await cookieClient(site.url).send(pathIn(mail))).body;
+  expect(await open(first)).toContain("the account was changed or imported");
+  expect(await open(mails[0])).toContain("Choose a password");
+
+  for (const action of ["save", "invite"]) {
+    const fromPage = await during(async () => {
+      const form = await openForm(admin, `/admin/people/${ivo.id}`);
+      const saved = await form.save({ email: addressOf(`ivo-${action}`), role: "customer", action });
+      expect((await admin.page(saved.headers.get("location"))).body).toContain("on its way to the new address");
+    });
+    expect(kindsOf(fromPage)).toEqual([`ivo-${action}: invitation`]);
+  }
+});
+
+test("the pages call only those invited who were sent an invitation", async () => {
+  const sent = await create("was-sent");
+  const unsent = await create("not-sent", { invite: false });
+  expect([sent, unsent]).toMatchObject([
+    { state: "invited", wasInvited: true },
+    { state: "invited", wasInvited: false },
+  ]);
+  expect(await ok(admin.page("/admin/people?q=was-sent"))).toContain(">Invited<");
+  expect(await ok(admin.page("/admin/people?q=not-sent"))).toContain(">Not signed in yet<");
+  expect(await ok(admin.page(`/admin/people/${unsent.id}`))).toContain("Was sent no invitation");
+});
+
+test("the list of mail names a secret mail in its reader's language", async () => {
+  const gerd = await site.person("gerd", "manager", { administrator: true });
+  await ok(gerd.patch("/me", { language: "de" }));
+  await during(() => create("english"));
+  const list = await ok(gerd.page("/admin/mail"));
+  expect(list).toContain("Einladung");
+  expect(list).not.toMatch(/Invitation|Temporary password/);
 });
 
 test("someone without an address is promised no mail", async () => {

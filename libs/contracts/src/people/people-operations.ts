@@ -24,6 +24,7 @@ export const userView = directoryPerson.extend({
   administrator: z.boolean(),
   productRoles: z.record(z.string(), role).describe("By product key"),
   groups: z.array(z.string()),
+  wasInvited: z.boolean().describe("Whether they were ever sent an invitation, which the state `invited` does not say"),
   createdAt: instant,
 });
 export type UserView = z.infer<typeof userView>;
@@ -103,7 +104,7 @@ export const peopleOperations = operations("auth", {
     errors: [404],
   },
   updateUser: {
-    summary: "Change, disable or enable a person",
+    summary: "Change, disable or enable a person. An open invitation is sent again to a new address",
     access: "people",
     http: { method: "PATCH", path: "/users/{user}" },
     input: z.strictObject({

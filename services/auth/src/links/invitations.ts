@@ -18,10 +18,12 @@ export async function invite(
   db: Database,
   { session, emit }: Transaction,
   caller: Caller,
-  { _id: id, login }: Person,
-): Promise<void> {
+  person: Person,
+): Promise<Person> {
+  const { _id: id, login } = person;
   await People(db).updateOne({ _id: id }, { wasInvited: true }, { session });
   emit(events.personInvited, id, { actor: caller.id, action: "invited", id, name: login, changes: [] });
+  return { ...person, wasInvited: true };
 }
 
 export const invitationHandlers: Handler<Needs>[] = [
@@ -37,8 +39,7 @@ export const invitationHandlers: Handler<Needs>[] = [
       const after: Person = { ...before, email: email ?? before.email, state: "invited" };
       if (!after.email) throw invalid("required", { field: "email" });
       const stored = await storePerson(needs.db, transaction, caller.id, before, after);
-      await invite(needs.db, transaction, caller, stored);
-      return stored;
+      return invite(needs.db, transaction, caller, stored);
     });
     return presentPerson(needs, invited);
   }),

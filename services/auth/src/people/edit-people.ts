@@ -4,6 +4,7 @@ import { checkHolds } from "../groups/delegation.ts";
 import { productRolesById } from "../groups/product-roles.ts";
 import { standingOf } from "../groups/standing.ts";
 import { invite } from "../links/invitations.ts";
+import { hasOpenInvitation } from "../links/visitors-requests.ts";
 import type { Needs } from "../needs.ts";
 import { checkKeyMayEdit, checkKeyMayGrant } from "../sessions/key-limits.ts";
 import { hashPassword } from "../sessions/passwords.ts";
@@ -28,11 +29,11 @@ async function createUser(
   const standing = await standingOf(needs.db, person);
   checkHolds(caller, standing);
   await checkKeyMayGrant(needs.db, credential, standing);
-  await needs.transact(async (transaction) => {
+  const created = await needs.transact(async (transaction) => {
     await storePerson(needs.db, transaction, caller.id, null, person);
-    if (!password && byMail) await invite(needs.db, transaction, caller, person);
+    return !password && byMail ? invite(needs.db, transaction, caller, person) : person;
   });
-  return presentPerson(needs, person);
+  return presentPerson(needs, created);
 }
 
 function stateAfter(person: Person, disabled: boolean | undefined): Person["state"] {
@@ -65,7 +66,9 @@ async function updateUser(
     checkHolds(caller, before.standing);
     checkHolds(caller, after.standing);
     await checkKeyMayEdit(db, caller, credential, before, after);
-    return storePerson(db, transaction, caller.id, old, now);
+    const saved = await storePerson(db, transaction, caller.id, old, now);
+    // Storing a new address ends the links that went to the old one.
+    return saved.email !== old.email && hasOpenInvitation(saved) ? invite(db, transaction, caller, saved) : saved;
   });
   return presentPerson(needs, stored);
 }

@@ -15,5 +15,6 @@ export async function presentPerson(needs: Needs, person: Person): Promise<UserV
     ...{ id: _id, login, name, email, state, role, administrator, createdAt },
     productRoles: await productRolesByKey(needs, person.productRoles),
     groups: groups.map((group) => group.name).sort(),
+    wasInvited: person.wasInvited === true,
   };
 }

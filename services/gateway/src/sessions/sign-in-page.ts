@@ -15,10 +15,12 @@ export async function renderSignIn(page: Page, next: string): Promise<void> {
       throw error;
     });
   const failures = page.problem ? z.array(problemData).catch([]).parse(page.problem.extra.also) : page.signInFailures;
+  const texts = failures.map((failure) => page.describe(failure));
+  if (temporaryPassword && page.problem?.code === "tooManySignIns") texts.push(page.t("login.temporaryStillWorks"));
   await page.render("account/login", {
     next,
     ways: { password, temporaryPassword, registration, providers },
-    failures: failures.map((failure) => page.describe(failure)),
+    failures: texts,
   });
 }
 

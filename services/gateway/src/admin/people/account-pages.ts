@@ -9,11 +9,16 @@ import { requireSection } from "../sections.ts";
 import { askToSavePerson } from "./person-questions.ts";
 import { roleChoices, sentRoles } from "./role-inputs.ts";
 
+/** The API's `invited` also holds those who were sent nothing, and are expected through another system. */
+function shownStateOf({ state, wasInvited }: UserView): string {
+  return state === "invited" && !wasInvited ? "expected" : state;
+}
+
 async function showPeople(page: Page): Promise<void> {
   const q = page.query("q") ?? "";
   const { items, next, total } = await page.call(ops.listUsers, { q, cursor: page.query("cursor") });
   await page.render("admin/people/list", {
-    people: items.map((person) => ({ ...person, chip: personChip(person) })),
+    people: items.map((person) => ({ ...person, chip: personChip(person), shownState: shownStateOf(person) })),
     total,
     next: next && page.url("/admin/people", { q, cursor: next }),
   });
@@ -23,7 +28,8 @@ async function showForm(page: Page, person: UserView | null): Promise<void> {
   requireSection(page, "people");
   const roles = await roleChoices(page, person?.productRoles);
   const carried = drawnWith(page, person && { ...person, disabled: person.state === "disabled" });
-  await page.render("admin/people/edit", { person, roles, canAppoint: page.caller.administrator, carried });
+  const shown = person && { ...person, shownState: shownStateOf(person) };
+  await page.render("admin/people/edit", { person: shown, roles, canAppoint: page.caller.administrator, carried });
 }
 
 async function showPerson(page: Page): Promise<void> {
@@ -57,7 +63,11 @@ async function savePerson(page: Page): Promise<void> {
   const person = await page.call(ops.getUser, { user });
   const changes = ownChanges(page, sent, person);
   if (!(await confirmed(page, () => askToSavePerson(page, person, changes)))) return;
-  const { id } = await page.call(ops.updateUser, { ...changes, user });
+  const saved = await page.call(ops.updateUser, { ...changes, user });
+  const { id } = saved;
+  if (saved.email !== person.email && shownStateOf(saved) === "invited") {
+    return page.redirect(`/admin/people/${id}`, { done: await mailNotice(page, "invitedAtNewAddress") });
+  }
   const inviting = form.text("action") === "invite";
   if (inviting) await page.call(ops.inviteUser, { user: id });
   page.redirect(`/admin/people/${id}`, { done: inviting ? await mailNotice(page, "invited") : "saved" });
