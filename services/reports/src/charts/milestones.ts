@@ -45,7 +45,8 @@ export function readMilestone(context: QueryContext, root: QueryNode, text: stri
     const isExact = parts.product === product?.key && candidates.length > 0;
     if (isExact || named.length === 0) return { name: parts.name, product, candidates };
   }
-  if (named.length === 0) throw invalid("noSuchMilestone", { field: "milestone", value: text });
+  // An unknown name alone is left to the search, which says what it could be.
+  if (parts && named.length === 0) throw invalid("noSuchMilestone", { field: "milestone", value: text });
 
   const limits = productLimitsOf(context, root);
   const allowed = named.filter((each) => limits.every((ids) => ids.includes(each.product.id)));
