@@ -214,14 +214,14 @@ describe("a mention that is added later", () => {
   });
 });
 
-test("mail goes to those whom the page shows as mentioned", async () => {
+test("mail goes to those whom the page shows as mentioned, and to one who is named by address", async () => {
   const description =
     "_thanks @pat_ and @olive@example.test\n\n    @sam\n\n> @mia said\n\nhttps://example.test/?u=@gus";
   let bug;
   const mails = await during(async () => {
     bug = await file(admin, { description });
   });
-  expect(told(mails)).toEqual(["pat: mentioned"]);
+  expect(told(mails)).toEqual(["olive: mentioned", "pat: mentioned"]);
   expect((await ok(developer.page(`/bugs/${bug.key}`))).match(/(?<=class="mention"[^>]*>)[^<]*/g)).toEqual(["@pat"]);
 });
 

@@ -109,7 +109,7 @@ export class Directory {
     return person && this.shown(person);
   }
 
-  /** Whom `@login` names. An address names nobody, or a mention would tell whose it is. */
+  /** Whom a page links `@login` to. It links no address, which would tell whose that is. */
   findMentioned(login: string): DirectoryPerson | undefined {
     const person = this.findPerson(login);
     const isLogin = [person?.login, person?.masked?.login].some((each) => each && nameKey(each) === nameKey(login));
