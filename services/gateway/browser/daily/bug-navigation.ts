@@ -1,7 +1,7 @@
 /** That of the page of the history that is shown, with its way back. `form.action` would be the button of that name. */
 export function addressOf(form: HTMLFormElement): string {
   const after = new URLSearchParams(location.search).get("after");
-  const list = form.querySelector<HTMLInputElement>("[name='was.list']")?.value;
+  const list = form.querySelector<HTMLInputElement>("[name='fromList']")?.value;
   const query = new URLSearchParams({ ...(after && { after }), ...(list && { list }) });
   return form.getAttribute("action") + (query.size > 0 ? `?${query}` : "");
 }

@@ -42,7 +42,7 @@ export function enhanceWayBack(): void {
   if (!link || !list) return;
   link.href = `${list}#bug-${link.dataset.rowKey}`;
   link.hidden = false;
-  for (const input of document.querySelectorAll<HTMLInputElement>("[name='was.list']")) {
+  for (const input of document.querySelectorAll<HTMLInputElement>("[name='fromList']")) {
     input.value = list.slice(siteUrl("").length);
   }
 }

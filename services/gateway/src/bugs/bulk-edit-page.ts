@@ -41,7 +41,7 @@ export async function showBulkEdit(page: Page): Promise<void> {
     wayBack: back,
     carried: [
       ["once", randomUUID()],
-      ["was.list", back.list ?? ""],
+      ["fromList", back.list ?? ""],
     ],
   });
 }

@@ -38,7 +38,7 @@ export function withRefusedFiles({ form }: Page, { code, parameters }: Problem):
 export async function showWithRefusedFiles(page: Page, bug: string, problem: Problem): Promise<void> {
   const { form } = page;
   const shown = withRefusedFiles(page, problem);
-  const kept = ["fileHeld", "fileDescription", "filePrivate", "was.list"];
+  const kept = ["fileHeld", "fileDescription", "filePrivate", "fromList"];
   form.entries = form.entries.filter(([name]) => kept.includes(name));
   // For `bug/reply`.
   form.set("fileAfterSaving", "true");

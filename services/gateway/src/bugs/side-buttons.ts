@@ -10,7 +10,7 @@ import { showBug } from "./show-bug.ts";
 import { listBehind } from "./way-back.ts";
 
 /** Inputs that have a value though nobody has typed or chosen one. */
-const UNTYPED = /^(csrf|formId|once|revision|voted|state|flags\.status|was\..*)$/;
+const UNTYPED = /^(csrf|formId|once|revision|fromList|voted|state|flags\.status|was\..*)$/;
 
 async function hasUnsavedInput(page: Page): Promise<boolean> {
   const { entries } = page.form;

@@ -22,7 +22,7 @@ function withoutNotice(address: string): string {
 
 /** Its whole address within the site: that of a list, a board or the front page. */
 export function listBehind(page: Page): string | undefined {
-  const given = page.form.optional("was.list") ?? page.query("list") ?? referrerOf(page);
+  const given = page.form.optional("fromList") ?? page.query("list") ?? referrerOf(page);
   const address = localPath(given, "").replace(/#.*/, "");
   return LIST.test(address) && address.length <= LONGEST ? withoutNotice(address) : undefined;
 }

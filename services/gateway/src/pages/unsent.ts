@@ -15,7 +15,7 @@ const CARRIED = "unsent";
 
 /** Hidden inputs and buttons. Nobody typed these. */
 const MACHINERY =
-  /^(csrf|formId|once|revision|form|format|action|drawnWith|next|code|move|file(Held|Removed|Refused)|(was|question|mode)\..*)$/;
+  /^(csrf|formId|once|revision|form|format|action|drawnWith|fromList|next|code|move|file(Held|Removed|Refused)|(was|question|mode)\..*)$/;
 /** These need no label. */
 const MAIN_TEXTS = ["summary", "description", "comment", "text"];
 
