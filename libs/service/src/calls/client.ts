@@ -66,7 +66,8 @@ export function createClient(nats: NatsConnection, isConnected: () => boolean): 
     if (envelope.length > LARGEST_ENVELOPE) throw tooLarge("requestTooLarge");
     const broken = new Promise<never>((_, reject) => body?.once("error", reject));
     const { url } = await Promise.race([call(runtimeOperations(op.service).readAddress, {}), broken]);
-    const headers = { [ENVELOPE_HEADER]: envelope };
+    // Else the service would close the connection with an early refusal, and the next write would fail before that is read.
+    const headers = { [ENVELOPE_HEADER]: envelope, connection: "keep-alive" };
     const outgoing = httpRequest(`${url}/streams/${op.name}`, { method: "POST", headers, agent: false });
     const answered = new Promise<IncomingMessage>((resolve, reject) => {
       outgoing.on("error", () => reject(unavailable("serviceUnavailable", { service: op.service })));
