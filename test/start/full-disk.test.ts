@@ -26,6 +26,9 @@ describeWithDisks("on a full disk", () => {
     const disk = smallDisk(1_000);
     const site = await newInstallation({ env: { LACEWING_HOME: disk.folder } });
     const full = isFull(join(disk.folder, "data/mongodb"));
+    // NATS starts at the same time, and on this disk it could be the first to find no room.
+    mkdirSync(join(disk.folder, "data"), { recursive: true });
+    symlinkSync(temporaryFolder(), join(disk.folder, "data/nats"));
     disk.fill(40);
     const refusal = await site.refusal();
     disk.free();
