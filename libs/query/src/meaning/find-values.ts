@@ -6,6 +6,7 @@ import { fold } from "../words/fold.ts";
 import {
   findSearchableField,
   findVisibleOptions,
+  findVisibleProduct,
   type QueryContext,
   queryNameOf,
   searchableFields,
@@ -44,12 +45,10 @@ export function getOptions(context: QueryContext, field: Field, value: Value): O
   throw unknownValue(value, known);
 }
 
-function getProductId({ caller, catalog }: QueryContext, value: Value): string {
-  const [wanted, products] = [nameKey(value.text), visibleProducts(caller, catalog)];
-  const found =
-    products.find(({ key }) => nameKey(key) === wanted) ?? products.find(({ name }) => nameKey(name) === wanted);
+function getProductId(context: QueryContext, value: Value): string {
+  const found = findVisibleProduct(context, value.text);
   if (found) return found.id;
-  const keys = products.map(({ key }) => key);
+  const keys = visibleProducts(context.caller, context.catalog).map(({ key }) => key);
   throw unknownValue(value, keys);
 }
 

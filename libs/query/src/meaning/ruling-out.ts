@@ -68,6 +68,11 @@ export function possibleStatuses(context: QueryContext, node: QueryNode): Option
   return context.catalog.optionsOf("status").filter(isPossible);
 }
 
+export function findsOnlyOpenBugs(context: QueryContext, node: QueryNode): boolean {
+  const statuses = possibleStatuses(context, node);
+  return statuses.length > 0 && statuses.every(({ open }) => open);
+}
+
 /** What a bound term says of its field, without the limit to the field's products. */
 function factIn(condition: Condition): Condition {
   if (condition.kind === "not") return not(factIn(condition.part));

@@ -1,5 +1,5 @@
-import { canSeeProduct, type Viewer } from "@lacewing/access";
-import { type Field, nameKey, type Option } from "@lacewing/contracts";
+import { canSeeProduct, type Viewer, visibleProducts } from "@lacewing/access";
+import { type Field, nameKey, type Option, type Product } from "@lacewing/contracts";
 
 /** Who asks, and when: relative dates count from `now`. */
 export interface QueryContext extends Viewer {
@@ -58,6 +58,15 @@ export function findFieldNamed(fields: Field[], name: string): Field | undefined
     fields.find((field) => nameKey(field.name) === wanted) ??
     fields.find((field) => field.formerNames.some((former) => nameKey(former) === wanted)) ??
     fields.find((field) => field.id === shortNames.get(wanted))
+  );
+}
+
+/** By key, or else by name. */
+export function findVisibleProduct({ caller, catalog }: Reader, name: string): Product | undefined {
+  const products = visibleProducts(caller, catalog);
+  return (
+    products.find((each) => nameKey(each.key) === nameKey(name)) ??
+    products.find((each) => nameKey(each.name) === nameKey(name))
   );
 }
 

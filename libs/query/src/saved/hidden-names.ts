@@ -7,7 +7,7 @@ import { bindQuery } from "../meaning/bind-query.ts";
 import { findFieldNamed, findSearchableField } from "../meaning/vocabulary.ts";
 import { printQuery } from "../syntax/printer.ts";
 import { type FieldTerm, join, negate, type QueryNode, type SortKey, termOf } from "../syntax/tree.ts";
-import { kindOfValues, parseSaved } from "./saved-queries.ts";
+import { fieldNameIn, kindOfValues, parseSaved } from "./saved-queries.ts";
 
 /** What is left of a part of a query: conditions, or the answer for every bug. */
 type Rest = QueryNode | boolean;
@@ -58,7 +58,7 @@ function isKeyOfHiddenProduct({ caller, catalog }: Viewer, value: string): boole
  * it goes, since it may have been hidden from them. A retired field stays for all, since bugs still hold its values.
  */
 function isLeftOut({ viewer, isAuthor }: Reading, term: FieldTerm, value: string): boolean {
-  const fieldName = /^(?:has|no|changed)$/i.test(term.name) ? value : term.name;
+  const fieldName = fieldNameIn(term, value);
   const field = findSearchableField(viewer, fieldName) ?? findFieldNamed(viewer.catalog.fields, fieldName);
   const isHidden = isHiddenField(viewer, field);
   // An author can save these two without seeing what they name, and must not learn from the result that it exists.

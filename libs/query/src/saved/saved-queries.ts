@@ -21,6 +21,11 @@ export function parseSaved(q: string): Query | undefined {
   }
 }
 
+/** The name of the field that one value of a term is about: `milestone` in `milestone:1.0` and in `no:milestone`. */
+export function fieldNameIn({ name }: FieldTerm, value: string): string {
+  return BEFORE_FIELDS.includes(nameKey(name)) ? value : name;
+}
+
 /** What a term's values are the names of. */
 export function kindOfValues(
   name: string,

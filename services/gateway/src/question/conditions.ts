@@ -1,12 +1,12 @@
 // A query as its controls see it: the parts that must all hold, each either the setting of one control or a condition
 // that no control stands for.
-import { visibleProducts } from "@lacewing/access";
 import { type Field, hasOptions, nameKey, type Product } from "@lacewing/contracts";
 import {
   conjunctsOf,
   type FieldTerm,
   findSearchableField,
   findVisibleOptions,
+  findVisibleProduct,
   join,
   printQuery,
   type QueryContext,
@@ -43,14 +43,6 @@ export const isSetting = (part: Part): part is Setting => "topic" in part;
 export const isAbsence = ({ term }: Pick<Choice, "term">): boolean => nameKey(term.name) === "no";
 
 export const chosenValue = ({ term }: Pick<Choice, "term">): string => term.values[0] ?? "";
-
-export function findVisibleProduct({ caller, catalog }: QueryContext, name: string): Product | undefined {
-  const products = visibleProducts(caller, catalog);
-  return (
-    products.find((each) => nameKey(each.key) === nameKey(name)) ??
-    products.find((each) => nameKey(each.name) === nameKey(name))
-  );
-}
 
 /** The one name of a value that has several. */
 function usualNameOf(context: QueryContext, field: Field, value: string): string {

@@ -1,6 +1,14 @@
 import { visibleProducts } from "@lacewing/access";
 import { type Field, hasOptions } from "@lacewing/contracts";
-import { type FieldTerm, printQuery, printTerm, searchableFields, termOf, visibleOptions } from "@lacewing/query";
+import {
+  type FieldTerm,
+  findVisibleProduct,
+  printQuery,
+  printTerm,
+  searchableFields,
+  termOf,
+  visibleOptions,
+} from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import { withOpenness, withoutParts } from "./choosing.ts";
 import {
@@ -10,7 +18,6 @@ import {
   chosenFor,
   chosenProducts,
   chosenValue,
-  findVisibleProduct,
   isAbsence,
   isSetting,
   OPENNESS,

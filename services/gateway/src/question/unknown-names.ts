@@ -2,9 +2,16 @@
 // field that has been retired since.
 import { canSeeField } from "@lacewing/access";
 import { Problem } from "@lacewing/contracts";
-import { type FieldTerm, findFieldNamed, findVisibleOptions, type QueryContext } from "@lacewing/query";
+import {
+  type FieldTerm,
+  fieldNameIn,
+  findFieldNamed,
+  findVisibleOptions,
+  findVisibleProduct,
+  type QueryContext,
+} from "@lacewing/query";
 import { withChoices, withEachPart } from "./choosing.ts";
-import { type Choice, chosenValue, findVisibleProduct, isAbsence, isSetting, textOf } from "./conditions.ts";
+import { type Choice, chosenValue, isAbsence, isSetting, textOf } from "./conditions.ts";
 import { withoutValues } from "./pruning.ts";
 import { type Asker, changedTo, conditionsOf, type Question } from "./question.ts";
 
@@ -41,9 +48,7 @@ export function withoutRetiredField(asker: Asker, q: string, name: string): stri
   const conditions = conditionsOf(asker, { q });
   if (!conditions || !field?.retired || !canSeeField(page.caller, catalog, field)) return undefined;
   const isRetired = (text: string): boolean => findFieldNamed(catalog.fields, text) === field;
-  function namesField({ name: first, values: [value = ""] }: FieldTerm): boolean {
-    return isRetired(/^(?:has|no|changed)$/i.test(first) ? value : first);
-  }
+  const namesField = (term: FieldTerm): boolean => isRetired(fieldNameIn(term, chosenValue({ term })));
   const rest = withEachPart(conditions, (node) => withoutValues(node, namesField));
   return textOf({ ...rest, sort: rest.sort.filter((key) => !isRetired(key.name)) });
 }

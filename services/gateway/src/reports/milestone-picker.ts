@@ -1,17 +1,9 @@
 // A burndown's picker, its filter bar and its search can each choose a milestone. The latest choice wins.
 import { visibleProducts } from "@lacewing/access";
 import { type Field, joinMilestone, type Product, splitMilestone } from "@lacewing/contracts";
-import { findVisibleOptions } from "@lacewing/query";
+import { findVisibleOptions, findVisibleProduct } from "@lacewing/query";
 import { withChoices, withoutParts } from "../question/choosing.ts";
-import {
-  type Choice,
-  type Conditions,
-  chosenFor,
-  chosenValue,
-  findVisibleProduct,
-  isAbsence,
-  textOf,
-} from "../question/conditions.ts";
+import { type Choice, type Conditions, chosenFor, chosenValue, isAbsence, textOf } from "../question/conditions.ts";
 import { type Asker, conditionsOf, contextOf, getConditions } from "../question/question.ts";
 import type { Place, Settle } from "../question/search-form.ts";
 import { type Picked, partsAgainst, rewritten, takeMilestone, withPicked } from "./picked.ts";

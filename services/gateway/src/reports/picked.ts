@@ -1,6 +1,6 @@
 // A burndown and release notes have selects for the product and the milestone. Other pages have them in their query.
 import { type Field, nameKey } from "@lacewing/contracts";
-import { findVisibleOptions, termOf } from "@lacewing/query";
+import { findVisibleOptions, findVisibleProduct, termOf } from "@lacewing/query";
 import { withChoices } from "../question/choosing.ts";
 import {
   type Choice,
@@ -8,7 +8,6 @@ import {
   choiceOf,
   chosenFor,
   chosenValue,
-  findVisibleProduct,
   isAbsence,
   isSetting,
   type Part,

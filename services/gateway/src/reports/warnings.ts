@@ -1,6 +1,6 @@
 // A report over time and release notes are about closed bugs, and some have controls of their own for the product and
 // the milestone. A search that works against that is run as it stands, and the page says what it does.
-import { possibleStatuses, type QueryNode } from "@lacewing/query";
+import { findsOnlyOpenBugs } from "@lacewing/query";
 import type { ViewData } from "@lacewing/templating";
 import { withoutParts } from "../question/choosing.ts";
 import { type Conditions, nodeOf, rootOf, textOf } from "../question/conditions.ts";
@@ -10,12 +10,9 @@ import { type Picked, partsAgainst, rewritten } from "./picked.ts";
 
 /** If the query finds none but open bugs: the question without the conditions that see to that. */
 function withClosedBugs(conditions: Conditions): Question | undefined {
-  function findsOnlyOpen(node: QueryNode): boolean {
-    const statuses = possibleStatuses(conditions.context, node);
-    return statuses.length > 0 && statuses.every(({ open }) => open);
-  }
-  if (!findsOnlyOpen(rootOf(conditions.parts))) return undefined;
-  const limiting = conditions.parts.filter((part) => findsOnlyOpen(nodeOf(part)));
+  const { context } = conditions;
+  if (!findsOnlyOpenBugs(context, rootOf(conditions.parts))) return undefined;
+  const limiting = conditions.parts.filter((part) => findsOnlyOpenBugs(context, nodeOf(part)));
   return { q: textOf(withoutParts(conditions, limiting)) };
 }
 

@@ -1,6 +1,12 @@
 // What to tell the reader of a report over time whose search works against it. The numbers are those of the search.
 import { nameKey, type Report } from "@lacewing/contracts";
-import { conjunctsOf, findSearchableField, possibleStatuses, type QueryContext, type QueryNode } from "@lacewing/query";
+import {
+  conjunctsOf,
+  findSearchableField,
+  findsOnlyOpenBugs,
+  type QueryContext,
+  type QueryNode,
+} from "@lacewing/query";
 import type { Selection } from "./selection.ts";
 
 type Shown = NonNullable<Report["milestones"]>[number];
@@ -29,8 +35,7 @@ export function warningsOf(
   { kind, milestones }: Pick<Report, "kind" | "milestones">,
 ): string[] {
   if (kind === "counts" || kind === "age") return [];
-  const statuses = possibleStatuses(context, root);
-  const isOnlyOpen = statuses.length > 0 && statuses.every(({ open }) => open);
+  const isOnlyOpen = findsOnlyOpenBugs(context, root);
   const isRuledOut = (shown: Shown): boolean =>
     conjunctsOf(root).some((node) => isMetIn(context, shown, node) === false);
   return [
